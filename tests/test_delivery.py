@@ -23,6 +23,17 @@ def test_only_a_whole_new_page_drops_unsent_elements(next_run, sent):
     assert [message.WhichOneof("type") for message in queue.flush()] == sent
 
 
+@pytest.mark.parametrize("next_run", [["live"], None])
+@pytest.mark.parametrize("answer", ["file_urls_response", "backend_operation_response", "heartbeat_ack"])
+def test_no_run_drops_an_answer_that_the_browser_waits_for(answer, next_run):
+    message, queue = ForwardMsg(), ForwardMsgQueue()
+    field = getattr(message, answer)
+    setattr(message, answer, True) if isinstance(field, bool) else field.SetInParent()
+    queue.enqueue(message)
+    queue.clear(retain_lifecycle_msgs=True, fragment_ids_this_run=next_run)
+    assert queue.flush() == [message]
+
+
 def test_a_newer_request_waits_for_the_callbacks():
     def give_way():
         raise InterruptedError

@@ -3,6 +3,7 @@
 from functools import cache
 from typing import Any
 
+from streamlit.runtime import forward_msg_queue
 from streamlit.runtime.app_session import AppSession
 from streamlit.runtime.forward_msg_queue import ForwardMsgQueue
 from streamlit.runtime.scriptrunner import ScriptRunnerEvent
@@ -15,6 +16,13 @@ def mend_delivery() -> None:
     _ignore_polls_of_other_pages()
     _finish_callbacks()
     _keep_unsent_elements()
+    _keep_unsent_answers()
+
+
+def _keep_unsent_answers() -> None:
+    """A new page drops all that is unsent, even the answer without which an upload or a download cannot begin."""
+    queues: Any = forward_msg_queue
+    queues._LIFECYCLE_MSG_TYPES |= {"file_urls_response", "backend_operation_response", "heartbeat_ack"}
 
 
 def _keep_unsent_elements() -> None:
