@@ -1,6 +1,8 @@
 """Small graphs in layers, so that every arc points the same way."""
 
+from itertools import product
 from math import ceil, sqrt
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,14 +17,30 @@ _COLUMNS_OF_CARDS = 4  # that half a screen holds, so that a smaller grid would 
 _CROSSING, _THROUGH_A_NODE, _SHARED_CELL = 2.5, 4.0, 1e6
 
 
+class _View(NamedTuple):
+    """The graph as one node sees it. All but `others` are positions within `others`."""
+
+    others: Ints
+    neighbours: Ints
+    starts: Ints  # of the edges that are not its own
+    ends: Ints
+
+    @staticmethod
+    def of(node: int, count: int, edges: Ints) -> "_View":
+        own = (edges == node).any(axis=1)
+        neighbours, foreign = edges[own].sum(axis=1) - node, edges[~own]
+        starts, ends = (foreign - (foreign > node)).T
+        return _View(np.delete(np.arange(count), node), neighbours - (neighbours > node), starts, ends)
+
+
 def in_layers(count: int, arcs: Ints, links: Ints, shape: float) -> Floats:
     """Top to bottom or left to right, whichever is tidier in the room. Parents are numbered before children."""
     edges, tries = np.vstack([arcs, links]), []
-    grids = _grids(count, arcs, shape)
+    grids, views = _grids(count, arcs, shape), [_View.of(node, count, edges) for node in range(count)]
     for seed in range(min(max(_MOST_MOVES // (count * _MOST_SWEEPS), 1), _MOST_TRIES)):
         sideways, width, depth = grids[seed % len(grids)]
-        cells = _untangled(_ranks(count, arcs, width), arcs, edges, width, depth, seed)
-        cost = sum(float(_costs(cells[[node]], node, cells, edges)[0]) for node in range(count))
+        cells = _untangled(_ranks(count, arcs, width), arcs, views, width, depth, seed)
+        cost = sum(float(_costs(cells[[node]], cells, view)[0]) for node, view in enumerate(views))
         tries.append((cost * (1.1 if sideways else 1), sideways, cells))
         if cost < 4 * len(edges):
             break
@@ -57,7 +75,7 @@ def _ranks(count: int, arcs: Ints, width: int) -> Ints:
     return ranks
 
 
-def _untangled(ranks: Ints, arcs: Ints, edges: Ints, width: int, depth: int, seed: int) -> Array:
+def _untangled(ranks: Ints, arcs: Ints, views: list[_View], width: int, depth: int, seed: int) -> Array:
     """Anneal: each node in turn draws a new cell, and favours the cheap ones more with each sweep.
 
     A cell is the complex number column + layer · i. Sharing a cell is cheap at first, so that nodes can pass.
@@ -65,40 +83,42 @@ def _untangled(ranks: Ints, arcs: Ints, edges: Ints, width: int, depth: int, see
     """
     count, random = len(ranks), np.random.default_rng(seed)
     cells = random.integers(width, size=count) + 1j * ranks
-    parents, children = ([arcs[arcs[:, 1 - end] == node, end] for node in range(count)] for end in (0, 1))
-    heats = np.geomspace(3, 0.25, min(_MOST_SWEEPS, _MOST_MOVES // count))
-    for heat, step in [*((heat, 1) for heat in heats), (0, 1), (0, 0.5), (0, 0.5)]:
+    parents, children = ([arcs[arcs[:, 1 - end] == node, end].tolist() for node in range(count)] for end in (0, 1))
+    layers, heats = ranks.tolist(), np.geomspace(3, 0.25, min(_MOST_SWEEPS, _MOST_MOVES // count))
+    for step, sweeps in ((1, [*heats, 0]), (0.5, [0, 0])):
         grid = np.arange(0, width - 0.9, step) + 1j * np.arange(depth)[:, None]
-        for node in range(count):
-            others = cells[np.arange(count) != node]
-            first = int(cells[parents[node]].imag.max(initial=-1)) + 1
-            last = int(cells[children[node]].imag.min(initial=depth))
-            has_room = np.bincount(others.imag.astype(int), minlength=depth)[first:last] < width
-            places = grid[first:last][has_room].ravel()
-            shared = (np.abs(places[:, None] - others) < 1).sum(axis=1)
-            costs = _costs(places, node, cells, edges) + shared * (5 / heat if heat else _SHARED_CELL)
-            cells[node] = places[np.argmin(costs - heat * random.gumbel(size=len(places)))]
+        offers: dict[int, tuple[Array, Floats, Ints]] = {}  # a node's stay true until another node moves
+        for heat, node in product(sweeps, range(count)):
+            if node not in offers:
+                first = max((layers[parent] for parent in parents[node]), default=-1) + 1
+                last = min((layers[child] for child in children[node]), default=depth)
+                with_room = [k for k in range(first, last) if layers.count(k) - (k == layers[node]) < width]
+                places = grid[with_room].ravel()
+                shared = (np.abs(places[:, None] - cells[views[node].others]) < 1).sum(axis=1)
+                offers[node] = places, _costs(places, cells, views[node]), shared
+            places, costs, shared = offers[node]
+            costs = costs + shared * (5 / heat if heat else _SHARED_CELL)
+            place = places[(costs - heat * random.gumbel(size=len(places))).argmin()]
+            if place != cells[node]:
+                cells[node], layers[node], offers = place, int(place.imag), {node: offers[node]}
     return cells
 
 
-def _costs(places: Array, node: int, cells: Array, edges: Ints) -> Floats:
+def _costs(places: Array, cells: Array, view: _View) -> Floats:
     """Of each place for one node: its own edges' lengths and crossings, and edges that run through nodes."""
-    own, others = (edges == node).any(axis=1), cells[np.arange(len(cells)) != node]
-    neighbours = cells[edges[own].sum(axis=1) - node]
-    here, there, (starts, ends) = places[:, None, None], neighbours[:, None], cells[edges[~own]].T
-    costs = (np.abs(places[:, None] - neighbours) ** 1.6).sum(axis=1)
-    straddled = _seen_from(here, there, starts).imag * _seen_from(here, there, ends).imag < 0
-    straddling = _seen_from(starts, ends, here).imag * _seen_from(starts, ends, there).imag < 0
-    costs += _CROSSING * (straddled & straddling).sum(axis=(1, 2))
-    blocked = _lies_on(here, there, others).sum(axis=(1, 2)) + _lies_on(starts, ends, places[:, None]).sum(axis=1)
-    return costs + _THROUGH_A_NODE * blocked
+    others = cells[view.others]
+    neighbours, starts, count = others[view.neighbours], others[view.starts], len(places)
+    own, foreign = neighbours - places[:, None], others[view.ends] - starts
+    # How far a point lies along an edge (real) and beside it (imaginary), both times the edge's length.
+    from_own = (others - places[:, None, None]) * own.conj()[:, :, None]  # [place, own edge, other node]
+    from_foreign = (np.concatenate([places, neighbours])[:, None] - starts) * foreign.conj()  # [point, foreign edge]
+    straddled = from_own.imag[:, :, view.starts] * from_own.imag[:, :, view.ends] < 0
+    straddling = from_foreign.imag[:count, None] * from_foreign.imag[count:] < 0
+    lengths = np.abs(own)
+    costs = (lengths**1.6).sum(axis=1) + _CROSSING * (straddled & straddling).sum(axis=(1, 2))
+    blocked = _lies_on(from_own, lengths[:, :, None]).sum(axis=(1, 2))
+    return costs + _THROUGH_A_NODE * (blocked + _lies_on(from_foreign[:count], np.abs(foreign)).sum(axis=1))
 
 
-def _seen_from(start: Array, end: Array, point: Array) -> Array:
-    """How far a point lies along a line (real) and beside it (imaginary), both times the line's length."""
-    return (point - start) * (end - start).conj()
-
-
-def _lies_on(start: Array, end: Array, point: Array) -> Array:
-    seen, length = _seen_from(start, end, point), np.abs(end - start)
+def _lies_on(seen: Array, length: Floats) -> Array:
     return (seen.real > 0.5) & (seen.real < length**2 - 0.5) & (np.abs(seen.imag) < 0.48 * length)
