@@ -81,6 +81,31 @@ def test_the_opening_network_is_solved_before_anything_is_compiled(tmp_path):
     assert [*map(float, run_cold(code, tmp_path))] == [pytest.approx(expected)]
 
 
+def test_the_first_page_is_drawn_without_the_slow_libraries(tmp_path):
+    code = (
+        "import os, sys, time, bnviz.code_cache, bnviz.algorithms.warm_up as warm_up\n"
+        "from streamlit.testing.v1 import AppTest\n"
+        "bnviz.code_cache._started, warm_up.rehearse = lambda: None, lambda _: time.sleep(600)\n"
+        "page = AppTest.from_file(os.path.abspath('app.py'), default_timeout=120).run()\n"
+        "print(len(page.exception), len(page.button) > 0, *{'numba', 'networkx', 'scipy'} & sys.modules.keys())\n"
+        "sys.stdout.flush(), os._exit(0)"
+    )
+    assert run_cold(code, tmp_path) == ["0", "True"]
+
+
+def test_compiling_is_reported_but_loading_from_the_cache_is_not(tmp_path):
+    code = (
+        "import numpy, bnviz.compiled as c, bnviz.sampling.kernels.points as points\n"
+        "from numba.core.caching import Cache\n"
+        "load = Cache.load_overload\n"
+        "Cache.load_overload = lambda *given: print('loading', c.is_compiling(-1)) or load(*given)\n"
+        "c.when_compiling(lambda: print('compiling', c.is_compiling(-1)))\n"
+        "points.derive(numpy.uint64(1), 2), print('after', c.is_compiling(-1))"
+    )
+    assert run_cold(code, tmp_path) == ["loading", "False", "compiling", "True", "after", "False"]
+    assert run_cold(code, tmp_path) == ["loading", "False", "after", "False"]
+
+
 def test_the_compiler_can_be_started_before_the_slow_imports(tmp_path):
     code = "import sys, bnviz.code_cache as c; c.cache_folder(); print(*{'numba', 'numpy'} & sys.modules.keys())"
     assert run_cold(code, tmp_path) == []

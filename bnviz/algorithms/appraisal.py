@@ -6,7 +6,6 @@ from functools import cached_property
 from itertools import accumulate, islice
 from typing import NamedTuple
 
-import networkx as nx
 import numpy as np
 
 from bnviz.algorithms.structure import informative_arcs, sampled_informant
@@ -72,6 +71,8 @@ class Appraisal:
     @cached_property
     def _steps_down(self) -> dict[int, dict[int, int]]:
         """For each observation, the length of the shortest path to it from each ancestor."""
+        import networkx as nx
+
         query = self.refractoring.query
         upward = nx.DiGraph({index: node.parents for index, node in enumerate(query.network.nodes)})
         return {observed: nx.single_source_shortest_path_length(upward, observed) for observed in query.observed}

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 import numpy as np
-from networkx.utils import UnionFind
 
 from bnviz.algorithms.algorithm import Algorithm
 from bnviz.algorithms.parameters import Options
+from bnviz.compiled import one_time_cost
 from bnviz.errors import NoWeightError, quoted
 from bnviz.exact.solve import require_possible, solve
 from bnviz.model.query import Query
@@ -30,6 +30,9 @@ def _run_exact(query: Query, _: Options, context: Context) -> Iterator[Snapshot]
 
 
 def _has_loops(query: Query) -> bool:
+    with one_time_cost():
+        from networkx.utils import UnionFind
+
     joined = UnionFind()
     for scope, _ in (*query.families, *query.own_likelihoods):
         if len({joined[node] for node in scope}) < len(scope):

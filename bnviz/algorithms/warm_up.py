@@ -1,6 +1,7 @@
 """Compiling, or loading from the cache, every kernel before it is needed. It can be run as a script."""
 
 import gc
+import sys
 from contextlib import suppress
 
 from bnviz.algorithms.registry import Setting
@@ -43,6 +44,9 @@ if __name__ == "__main__":
     gc.disable()
     # The sampler's own kernels come first, since a small network waits for no others.
     interpreting.set()
+    # Numba would load SciPy's linear algebra, which takes half a second and which no kernel uses.
+    sys.modules["scipy.linalg"] = None  # type: ignore[assignment]
     rehearse(FIRST_RUN)
+    del sys.modules["scipy.linalg"]
     interpreting.clear()
     warm_up()

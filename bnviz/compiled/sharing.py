@@ -7,6 +7,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from bnviz.code_cache import cache_folder
+from bnviz.compiled.waiting import waiting_for_another_process
 
 _LONGEST_WAIT = 120  # seconds; a process that is slower than this may have been suspended
 _helpers: dict[str, subprocess.Popen[bytes]] = {}  # by the name of the kernel that is left to them
@@ -17,6 +18,13 @@ def leave_compiling_to(helper: subprocess.Popen[bytes], kernels: Iterable[str]) 
     _helpers.update(dict.fromkeys(kernels, helper))
 
 
+def wait_for_helper(name: str) -> None:
+    helper, deadline = _helpers.get(name.rpartition(".")[2]), time.monotonic() + _LONGEST_WAIT
+    with waiting_for_another_process():
+        while helper and helper.poll() is None and not _mark_of(name).exists() and time.monotonic() < deadline:
+            time.sleep(0.05)
+
+
 @contextmanager
 def sole_compiler_of(name: str) -> Iterator[None]:
     """Wait while another process compiles this kernel, since loading its result is quicker than doing the same."""
@@ -25,13 +33,15 @@ def sole_compiler_of(name: str) -> Iterator[None]:
     if (folder := cache_folder()) is None:
         yield
         return
-    compiled, deadline = Path(folder, f"{name}.done"), time.monotonic() + _LONGEST_WAIT
-    helper = _helpers.get(name.rpartition(".")[2])
-    while helper and helper.poll() is None and not compiled.exists() and time.monotonic() < deadline:
-        time.sleep(0.05)
+    wait_for_helper(name)
     with ExitStack() as held:
-        with suppress(OSError, NotImplementedError):
+        with suppress(OSError, NotImplementedError), waiting_for_another_process():
             held.enter_context(FileLock(Path(folder, f"{name}.lock"), _LONGEST_WAIT))
         yield
         with suppress(OSError):
-            compiled.touch()
+            _mark_of(name).touch()
+
+
+def _mark_of(name: str) -> Path:
+    """An empty file that says that the kernel is in the cache."""
+    return Path(cache_folder() or "", f"{name}.done")

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-import networkx as nx
 import numpy as np
 
 from bnviz.arrays import Floats
@@ -13,6 +12,7 @@ from bnviz.errors import NetworkError, listed, quoted, unknown
 from bnviz.model.draft import MAX_ENTRIES, MAX_NODES, MAX_PARENTS, MAX_STATES
 from bnviz.model.factor import Factor
 from bnviz.model.network import Network, Node
+from bnviz.model.ordering import parents_first
 from bnviz.model.query import Evidence
 from bnviz.notation import counted
 
@@ -79,8 +79,8 @@ class Sketch:
         states, table, arc = len(self.node(parent).states), self.node(child).table, f"{parent} → {child}"
         if parent in self.parents[child]:
             raise NetworkError(f"The arc {arc} is already there.")
-        if nx.has_path(graph := self._graph(), child, parent):
-            cycle = " → ".join([parent, *nx.shortest_path(graph, child, parent)])
+        if path := self._path(child, parent):
+            cycle = " → ".join([parent, *path])
             raise NetworkError(f"The arc {arc} would close the cycle {cycle}, so it was not added.")
         if len(self.parents[child]) >= MAX_PARENTS:
             raise NetworkError(f"Node {quoted(child)} already has the limit of {MAX_PARENTS} parents.")
@@ -106,8 +106,7 @@ class Sketch:
         return float(np.median([x for x, _ in placed])), max(y for _, y in placed) + _NODE_SPACING
 
     def finish(self, words: str, focus: str | None = None, translate: Translation = dict) -> Edit:
-        earlier = {name: position for position, name in enumerate(self.nodes)}
-        order = nx.lexicographical_topological_sort(self._graph(), key=earlier.get)
+        order = parents_first({name: self.parents[name] for name in self.nodes})
         index = {name: position for position, name in enumerate(order)}
         nodes = (replace(self.nodes[name], parents=tuple(index[p] for p in self.parents[name])) for name in index)
         factors = (Factor(tuple(index[name] for name in scope), frozen(values)) for scope, values in self.likelihoods)
@@ -119,8 +118,11 @@ class Sketch:
             self.notices.append(f"Scenarios that no longer fit were dropped: {listed(dropped)}.")
         return Edit(replace(network, scenarios=scenarios), words, tuple(self.notices), focus, translate)
 
-    def _graph(self) -> nx.DiGraph:
+    def _path(self, first: str, last: str) -> list[str]:
+        """The shortest along the arcs, or an empty list."""
+        import networkx as nx
+
         graph = nx.DiGraph()
         graph.add_nodes_from(self.nodes)
         graph.add_edges_from((parent, child) for child, parents in self.parents.items() for parent in parents)
-        return graph
+        return nx.shortest_path(graph, first, last) if nx.has_path(graph, first, last) else []

@@ -3,14 +3,14 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from graphlib import CycleError
 from math import isfinite, prod
-
-import networkx as nx
 
 from bnviz.arrays import Floats
 from bnviz.errors import EvidenceError, fault, listed, quoted, unknown
 from bnviz.model.factor import Factor
 from bnviz.model.network import Network, Node
+from bnviz.model.ordering import parents_first
 from bnviz.model.query import Evidence, Query
 from bnviz.model.table_draft import Rows, TableDraft, checked_entries
 
@@ -177,14 +177,10 @@ class Draft:
             raise fault(f"no table is given for {listed(bare)}. The file may be cut off or unfinished.")
 
     def _topological_order(self) -> list[str]:
-        graph = nx.DiGraph()
-        graph.add_nodes_from(self.nodes)
-        graph.add_edges_from((parent, name) for name, table in self.tables.items() for parent in table.parents)
-        file_order = {name: position for position, name in enumerate(self.nodes)}
         try:
-            return list(nx.lexicographical_topological_sort(graph, key=file_order.get))
-        except nx.NetworkXUnfeasible:
-            cycle = [arc[0] for arc in nx.find_cycle(graph)]
+            return parents_first({name: self.tables[name].parents for name in self.nodes})
+        except CycleError as found:
+            cycle = found.args[1][:-1]
             path = " → ".join(map(quoted, [*cycle[:12], cycle[0]]))
             raise fault(f"the arcs form a cycle: {path}.", self.tables[cycle[0]].line) from None
 

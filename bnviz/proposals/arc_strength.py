@@ -2,10 +2,11 @@
 
 from functools import cached_property
 from itertools import combinations
+from typing import Any
 
-import networkx as nx
 import numpy as np
 
+from bnviz.compiled import one_time_cost
 from bnviz.model.effort import Effort
 from bnviz.model.factor import TINY
 from bnviz.model.query import Query
@@ -24,7 +25,10 @@ class Couplings:
         self._query, self._effort = query, effort
 
     @cached_property
-    def _graph(self) -> nx.Graph:
+    def _graph(self) -> Any:
+        with one_time_cost():
+            import networkx as nx
+
         graph = nx.Graph()
         graph.add_nodes_from(self._query.relevant)
         for scope, logs in self._query.log_factors:
@@ -46,6 +50,9 @@ class Couplings:
         def length(source: int, _: int, edge: dict[str, float]) -> float | None:
             return edge["length"] if source >= node else None
 
-        distances = nx.single_source_dijkstra_path_length(self._graph, node, _NEGLIGIBLE, length)
+        with one_time_cost():
+            from networkx import single_source_dijkstra_path_length
+
+        distances = single_source_dijkstra_path_length(self._graph, node, _NEGLIGIBLE, length)
         self._effort.spend(_REACHED * len(distances))
         return sorted(earlier, key=lambda other: (distances.get(other, np.inf), -other))

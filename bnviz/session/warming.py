@@ -50,7 +50,7 @@ class Warming:
     @property
     def progress(self) -> str:
         """In words, for as long as a first run would have to wait."""
-        waiting = [name for name, kernel in _STEPS.items() if not getattr(kernel, "signatures", True)]
+        waiting = [name for name, kernel in _STEPS.items() if not kernel.is_ready]
         if self.first_run.done or not (self._is_cold and waiting):
             return ""
         step, seconds = len(_STEPS) - len(waiting) + 1, time.monotonic() - self._began
