@@ -9,8 +9,8 @@ from bnviz.notation import counted
 from bnviz.sampling.random_evidence import random_evidence, random_nodes, usual_count
 from bnviz.session.desk import Desk
 from bnviz.ui import widgets
+from bnviz.ui.clicks import Click
 from bnviz.ui.panel import button, panel
-from bnviz.ui.plot import Click
 from bnviz.ui.state import action
 from bnviz.ui.text import caption, heading
 from bnviz.ui.widgets import Binding, remembered

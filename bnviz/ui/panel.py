@@ -7,12 +7,13 @@ from typing import Any
 
 import streamlit as st
 
-from bnviz.ui.plot import ASSETS, Click, once
+from bnviz.ui.clicks import Click, each_new_click, last_heard, with_click_reporter
+from bnviz.ui.plot import ASSETS
 
 
 @st.cache_resource(show_spinner=False)
 def _component() -> Callable[..., Any]:
-    script = (ASSETS / "panel.js").read_text(encoding="utf-8")
+    script = with_click_reporter(ASSETS / "panel.js")
     return st.components.v2.component(
         "bnviz_panel", html='<div class="bnviz-panel"></div>', js=script, isolate_styles=False
     )
@@ -21,7 +22,8 @@ def _component() -> Callable[..., Any]:
 def panel(name: str, markup: str, on_click: Callable[[Click], None]) -> None:
     """The markup is shown as it is, so every text in it must be escaped already."""
     key = f"panel_{name}"
-    _component()(key=key, data={"markup": markup}, on_click_change=once(key, on_click))
+    data = {"markup": markup, "heard": last_heard(key)}
+    _component()(key=key, data=data, on_clicks_change=each_new_click(key, on_click))
 
 
 def acts(**click: object) -> str:

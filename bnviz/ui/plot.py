@@ -11,12 +11,11 @@ import streamlit as st
 import streamlit.components.v1
 
 from bnviz.figures.style import DARK, PAPER, Figure
+from bnviz.ui.clicks import Click, each_new_click, last_heard, with_click_reporter
 
 ASSETS = Path(__file__).parent / "assets"
 _SOURCES = ("figure.html", "figure.css", "frame.js", "chart.js", "picture.js", "graph.js")
 _USUAL_TYPE = 15  # pixels
-
-Click = dict[str, Any]
 
 
 @st.cache_resource(show_spinner=False)
@@ -30,23 +29,11 @@ def _component() -> tuple[Callable[..., Any], dict[str, Any]]:
     own: Any = streamlit.components.v1.declare_component("figure", path=folder)
     # The checksum keeps a browser from using the files of another release.
     sources = [f"component/{own.name}/{name}?v={crc32((folder / name).read_bytes())}" for name in _SOURCES]
-    script = (folder / "mount.js").read_text(encoding="utf-8")
+    script = with_click_reporter(folder / "mount.js")
     mount = st.components.v2.component(
         "bnviz_plot", html='<div class="bnviz-figure"></div>', js=script, isolate_styles=False
     )
     return mount, {"sources": sources, "library": f"component/{library.name}/plotly.min.js"}
-
-
-def once(key: str, on_click: Callable[[Click], None] | None) -> Callable[[], None]:
-    """A component's callback. A busy browser can report one click twice; each carries its time, so repeats show."""
-
-    def clicked() -> None:
-        click = st.session_state.get(key, {}).get("click")
-        if on_click and click and click != st.session_state.get("last_click"):
-            st.session_state.last_click = click
-            on_click(click)
-
-    return clicked
 
 
 class Choices(NamedTuple):
@@ -84,9 +71,10 @@ def plot(
         "dark": DARK,
         "paper": PAPER,
         "clickable": on_click is not None,
+        "heard": last_heard(key),
     }
     # As a string in a dict: for other data, Streamlit loads pandas, which delays the first screen by a second.
-    mount(key=key, data={"json": msgspec.json.encode(data).decode()}, on_click_change=once(key, on_click))
+    mount(key=key, data={"json": msgspec.json.encode(data).decode()}, on_clicks_change=each_new_click(key, on_click))
 
 
 def share_of_window(share: float, reserved: int, least: int) -> str:

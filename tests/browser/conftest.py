@@ -9,10 +9,16 @@ def server_log(tmp_path_factory):
 
 
 @pytest.fixture(scope="package")
-def server_and_browser(server_log):
+def server(server_log):
     require_chromium()
-    with server_log.open("w") as log, serve(log=log) as (address, _), chromium() as browser:
-        yield browser, address
+    with server_log.open("w") as log, serve(log=log) as address_and_process:
+        yield address_and_process
+
+
+@pytest.fixture(scope="package")
+def server_and_browser(server):
+    with chromium() as browser:
+        yield browser, server[0]
 
 
 @pytest.fixture

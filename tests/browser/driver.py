@@ -145,12 +145,18 @@ class Tab:
         self.page.get_by_role("option", name=option, exact=True).click()
         self.settle()
 
-    def upload(self, name, content, which=0):
-        if not self.page.locator('[data-testid="stPopoverBody"] input[type=file]').count():
+    def upload_field(self, which=0):
+        fields = self.page.locator('[data-testid="stPopoverBody"] input[type=file]')
+        if not fields.count():
             self.page.locator(".st-key-open_menu button").first.click()
             self.settle()
-        field = self.page.locator('[data-testid="stPopoverBody"] input[type=file]').nth(which)
-        field.set_input_files({"name": name, "mimeType": "application/octet-stream", "buffer": content})
+        fields.nth(which).wait_for(state="attached")
+        return fields.nth(which)
+
+    def upload(self, name, content, which=0):
+        self.upload_field(which).set_input_files(
+            {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+        )
         self.page.locator('[data-testid="stPopoverBody"]').wait_for(state="hidden")
         self.settle()
 

@@ -44,7 +44,7 @@ class Panel {
     const control = event.target.closest("[data-act]");
     if (!control) return;
     const act = JSON.parse(control.dataset.act);
-    if (act.text === undefined) return this.report({ ...act, at: Date.now() });
+    if (act.text === undefined) return this.report(act);
     this.field = Object.assign(document.createElement("input"), { value: act.text, placeholder: control.textContent, ariaLabel: control.title, act });
     control.replaceWith(this.field);
     this.field.focus();
@@ -58,7 +58,7 @@ class Panel {
   endTyping(field) {
     if (field !== this.field) return;
     this.field = this.shown = undefined;
-    if (field.value !== field.act.text) this.report({ ...field.act, text: field.value, at: Date.now() });
+    if (field.value !== field.act.text) this.report({ ...field.act, text: field.value });
     setTimeout(() => this.show());
   }
 }
@@ -66,5 +66,5 @@ class Panel {
 export default function ({ data, parentElement, setTriggerValue }) {
   const host = parentElement.querySelector(".bnviz-panel");
   host.panel ??= new Panel(host);
-  host.panel.update(data.markup, (act) => setTriggerValue("click", act));
+  host.panel.update(data.markup, clickReporter(host, data.heard, setTriggerValue));
 }

@@ -16,8 +16,9 @@ from bnviz.session.diagnosis import paths_task
 from bnviz.session.runs import RunView
 from bnviz.session.task import Task
 from bnviz.ui import widgets
+from bnviz.ui.clicks import Click
 from bnviz.ui.explore.run_list import run_list
-from bnviz.ui.plot import Choices, Click, plot
+from bnviz.ui.plot import Choices, plot
 from bnviz.ui.state import action
 from bnviz.ui.text import caption
 from bnviz.ui.widgets import remembered

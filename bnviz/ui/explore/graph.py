@@ -10,8 +10,9 @@ from bnviz.proposals.blame import Blame
 from bnviz.session.desk import Desk
 from bnviz.session.diagnosis import blame_task
 from bnviz.session.task import Task
+from bnviz.ui.clicks import Click
 from bnviz.ui.evidence_tools import graph_clicked
-from bnviz.ui.plot import Choices, Click, plot
+from bnviz.ui.plot import Choices, plot
 from bnviz.ui.state import action
 from bnviz.ui.widgets import Binding, remembered
 

@@ -5,10 +5,10 @@ from html import escape
 from bnviz.figures.cards import Beliefs, Readings
 from bnviz.model.query import Query
 from bnviz.session.desk import Desk
+from bnviz.ui.clicks import Click
 from bnviz.ui.evidence_tools import graph_clicked
 from bnviz.ui.explore.graph import blanket_choice
 from bnviz.ui.panel import button, panel
-from bnviz.ui.plot import Click
 from bnviz.ui.state import action
 
 _MOST_STATES = 300

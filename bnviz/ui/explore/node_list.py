@@ -10,9 +10,9 @@ from bnviz.figures.node_summary import NodeSummary
 from bnviz.notation import compact
 from bnviz.session.desk import Desk
 from bnviz.ui import widgets
+from bnviz.ui.clicks import Click
 from bnviz.ui.evidence_tools import evidence_list
 from bnviz.ui.panel import acts, button, panel
-from bnviz.ui.plot import Click
 from bnviz.ui.state import action
 from bnviz.ui.widgets import remembered
 

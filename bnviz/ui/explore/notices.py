@@ -9,9 +9,9 @@ from bnviz.sampling.run import NO_WEIGHT
 from bnviz.session.desk import Desk
 from bnviz.session.runs import RunView
 from bnviz.session.task import Task
+from bnviz.ui.clicks import Click
 from bnviz.ui.explore.charts import ALONG
 from bnviz.ui.panel import button, panel
-from bnviz.ui.plot import Click
 from bnviz.ui.shell import compile_notices
 from bnviz.ui.state import action
 from bnviz.ui.text import Notice, notice_markup

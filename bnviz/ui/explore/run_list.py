@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from bnviz.figures.error_chart import Curve
 from bnviz.figures.style import DARK
 from bnviz.session.desk import Desk
+from bnviz.ui.clicks import Click
 from bnviz.ui.panel import button, panel
-from bnviz.ui.plot import Click
 from bnviz.ui.state import action
 from bnviz.ui.text import typeset
 

@@ -10,8 +10,9 @@ from bnviz.notation import compact
 from bnviz.proposals.refractor import INFORMATIVE
 from bnviz.session.desk import Desk
 from bnviz.ui import widgets
+from bnviz.ui.clicks import Click
 from bnviz.ui.evidence_tools import graph_clicked
-from bnviz.ui.plot import Click, plot, share_of_window
+from bnviz.ui.plot import plot, share_of_window
 from bnviz.ui.refractor.plan import (
     Choices,
     Plan,

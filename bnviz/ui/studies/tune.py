@@ -15,7 +15,8 @@ from bnviz.experiments.tuning import complete_settings, in_rising_order, with_va
 from bnviz.figures.style import empty
 from bnviz.figures.tuning import influence_chart, tuning_chart
 from bnviz.session.desk import Desk
-from bnviz.ui.plot import Click, plot, share_of_window
+from bnviz.ui.clicks import Click
+from bnviz.ui.plot import plot, share_of_window
 from bnviz.ui.shell import go_to
 from bnviz.ui.state import action
 from bnviz.ui.studies.design import Design

@@ -59,7 +59,7 @@ class Frame {
     this.part("enlarge").addEventListener("click", () => this.enlarge());
     host.addEventListener("toggle", ({ newState }) => newState === "closed" && (host.popover = null));
     this.part("saving").addEventListener("submit", (event) => this.save(event));
-    this.part("choices").addEventListener("click", ({ target }) => target.value && this.report({ choice: target.value, at: Date.now() }));
+    this.part("choices").addEventListener("click", ({ target }) => target.value && this.report({ choice: target.value }));
     this.resizing = new ResizeObserver(() => this.request());
     this.resizing.observe(this.graph);
     // Streamlit tells a component nothing when the theme changes or when it leaves the page.
@@ -133,7 +133,7 @@ class Frame {
 
   click(event) {
     const { node, state, arc, setting } = this.targetAt(event) ?? {};
-    if (this.data.clickable) this.report({ node, state, arc, setting, at: Date.now() });
+    if (this.data.clickable) this.report({ node, state, arc, setting });
   }
 
   hover(event) {

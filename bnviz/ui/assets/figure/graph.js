@@ -167,7 +167,7 @@ class Graph extends Frame {
   choose(node) {
     const { nodes, centres, selected } = this.scene;
     if (+node === nodes[selected]) this.visit(centres[selected]);
-    else if (node !== undefined) this.report({ node: +node, at: Date.now() });
+    else if (node !== undefined) this.report({ node: +node });
   }
 
   pixels(target) {

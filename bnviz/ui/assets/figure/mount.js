@@ -23,7 +23,7 @@ async function show(place) {
     if (!place.querySelector(".bnviz-plot")?.plot) place.innerHTML = OWN.html;
     const host = place.querySelector(".bnviz-plot");
     host.plot ??= new (data.isNetwork ? Graph : Chart)(host);
-    host.plot.update(place.latest.data, (click) => place.latest.setTriggerValue("click", click));
+    host.plot.update(place.latest.data, (click) => place.latest.report(click));
     place.style.minHeight = "";
   } catch (fault) {
     if (place.querySelector(".bnviz-plot")) throw fault;
@@ -38,6 +38,6 @@ export default function (component) {
   const place = component.parentElement.querySelector(".bnviz-figure");
   const data = JSON.parse(component.data.json);
   if (!place.latest) place.style.minHeight = data.height;
-  place.latest = { data, setTriggerValue: component.setTriggerValue };
+  place.latest = { data, report: clickReporter(place, data.heard, component.setTriggerValue) };
   show(place);
 }
