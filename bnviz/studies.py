@@ -203,6 +203,7 @@ def _design(
 ) -> tuple[Plan, CaseSet]:
     query, seed = query_from(network, evidence), generated[1]
     network = query.network
+    planning.check_hardest(generated[-1], query, cases, reference)
     if reference is not None:
         if cases is not None or not isinstance(reference, str | os.PathLike):
             raise ParameterError("reference is the path of a .MAR file for the evidence, and goes without cases.")

@@ -257,6 +257,21 @@ def test_results_never_replace_the_input(command, tmp_path, flag, out, message):
     assert (status, message in said, mine.read_text()) == (2, True, "smoke,xray\nyes,no\n")
 
 
+def test_results_never_replace_the_network_nor_a_summary_the_results(command, tmp_path):
+    bnviz.save(GREENHOUSE, mine := tmp_path / "mine.bif")
+    before, runs = mine.read_bytes(), tmp_path / "runs.csv"
+    for outputs in (["--out", mine], ["--out", runs, "--summary", runs]):
+        status, _, said = command("compare", mine, "-a", "lw", "--count", "2", "--overwrite", *outputs)
+        assert (status, f"{outputs[-2]} would overwrite" in said) == (2, True)
+    assert (mine.read_bytes(), runs.exists()) == (before, False)
+
+
+@pytest.mark.parametrize("given", [{"evidence": {"Frost": "yes"}}, {"cases": [{"Frost": "yes"}]}])
+def test_the_hardest_cases_cannot_be_chosen_among_given_ones(given):
+    with pytest.raises(bnviz.ParameterError, match="hardest chooses among generated cases"):
+        bnviz.compare(GREENHOUSE, ["lw"], hardest=True, samples=100, **given)
+
+
 def test_the_command_does_not_call_a_confirmed_loss_the_best(command, tmp_path):
     grid = ["--grid", "lbp_steps=0,1", "--count", 6, "-n", 300, "--out", tmp_path / "sweep.csv"]
     _, output, _ = command("tune", "asia", "-a", "epis", *grid)

@@ -4,7 +4,7 @@ import argparse
 
 from bnviz.api import load
 from bnviz.cli.output import notify, print_table
-from bnviz.cli.study import add_outlets, check_summaries, shown_bench, write_summaries
+from bnviz.cli.study import add_outlets, check_outputs, shown_bench, write_summaries
 from bnviz.errors import ParameterError, StorageError, unknown
 from bnviz.experiments.case_files import read_cases
 from bnviz.experiments.cases import CaseSet, check_count
@@ -57,7 +57,7 @@ def _reproduce(experiment: Experiment, arguments: argparse.Namespace) -> None:
     cases = read_cases(read_bytes(arguments.cases, StorageError), network, 1) if arguments.cases and network else None
     notify(cases.notices if cases else (), "Note: ")
     check_scale(experiment, Scale(network=network))
-    check_summaries(arguments)
+    check_outputs(arguments)
     if network and arguments.first is not None:
         chosen = Scale(arguments.quick, network, cases).cases_on(network.name)[: check_count(arguments.first)]
         cases = CaseSet(network, tuple(chosen), tuple)

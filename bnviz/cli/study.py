@@ -14,7 +14,7 @@ from bnviz.experiments.case_files import answered_cases, read_cases, recipe_of
 from bnviz.experiments.cases import CaseSet
 from bnviz.experiments.exports import FORMATS, summary_file
 from bnviz.experiments.measure import Record
-from bnviz.experiments.planning import case_recipe
+from bnviz.experiments.planning import case_recipe, check_hardest
 from bnviz.experiments.result import Plan, StudyResult
 from bnviz.experiments.sitting import open_bench, run_plan
 from bnviz.formats.text.decoding import read_bytes
@@ -48,7 +48,7 @@ def add_study(parser: argparse.ArgumentParser) -> None:
 
 def design_of(arguments: argparse.Namespace) -> tuple[Plan, CaseSet]:
     """A plan that still lacks its settings, and its cases."""
-    check_summaries(arguments)
+    check_outputs(arguments)
     budget, network, seed = budget_of(arguments), load(arguments.network), checked_seed(arguments.seed)
     notify(network.notices, "Note: ")
     query = query_of(arguments, network)
@@ -56,10 +56,7 @@ def design_of(arguments: argparse.Namespace) -> tuple[Plan, CaseSet]:
         raise ParameterError("Give either --cases or evidence, not both.")
     if arguments.cases and arguments.reference:
         raise ParameterError("--reference answers one piece of evidence. A case file holds its own marginals.")
-    if arguments.cases and arguments.hardest:
-        raise ParameterError("--hardest chooses among generated cases, so it goes without --cases.")
-    if arguments.evidence_file and Path(arguments.evidence_file).resolve() == arguments.out.resolve():
-        raise StorageError(f"--out would overwrite {arguments.out}, which this command needs. Choose another name.")
+    check_hardest(arguments.hardest, query, arguments.cases, arguments.reference)
     if arguments.cases:
         cases = read_cases(read_bytes(arguments.cases, StorageError), network, seed, arguments.first)
         notify(cases.notices, "Note: ")
@@ -99,16 +96,21 @@ def run_study(arguments: argparse.Namespace, plan: Plan, cases: CaseSet) -> Stud
         return run_plan(plan, cases, bench, arguments.out, arguments.overwrite, _tell)
 
 
-def check_summaries(arguments: argparse.Namespace) -> None:
-    """Before the study, so that a mistyped name wastes none."""
-    inputs = [getattr(arguments, name, None) for name in ("out", "cases", "evidence_file", "reference")]
+def check_outputs(arguments: argparse.Namespace) -> None:
+    """Before the study, so that a mistyped name wastes none and destroys nothing."""
     for path in arguments.summary:
         if path.suffix.lower() not in FORMATS.values():
             raise StorageError(f"Cannot tell the format of {quoted(path)}. End it in {listed(FORMATS.values())}.")
         if not path.parent.is_dir():
             raise StorageError(f"Cannot write {path}: its folder does not exist.")
-        if path.resolve() in [Path(name).resolve() for name in inputs if name]:
-            raise StorageError(f"--summary would overwrite {path}, which this command needs. Choose another name.")
+    inputs = (getattr(arguments, name, None) for name in ("network", "cases", "evidence_file", "reference"))
+    needed = {Path(name).resolve() for name in inputs if name and Path(name).exists()}
+    results = [arguments.out] if "out" in arguments else []
+    for flag, paths in (("--out", results), ("--summary", arguments.summary)):
+        for path in paths:
+            if path.resolve() in needed:
+                raise StorageError(f"{flag} would overwrite {path}, which this command needs. Choose another name.")
+        needed.update(path.resolve() for path in paths)
 
 
 def write_summaries(arguments: argparse.Namespace, result: StudyResult) -> None:

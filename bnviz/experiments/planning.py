@@ -15,12 +15,15 @@ from bnviz.model.query import Query
 from bnviz.sampling.budget import Budget
 
 
+def check_hardest(hardest: bool, query: Query, cases: object, reference: object) -> None:
+    if hardest and (query.observed or cases is not None or reference is not None):
+        raise ParameterError("hardest chooses among generated cases, so give no evidence, cases or reference.")
+
+
 def case_recipe(
     query: Query, count: int, seed: int, observations: int | None, any_node: bool, typical: bool, hardest: bool
 ) -> CaseRecipe:
     """The query's evidence under many seeds or, where it has none, random cases."""
-    if query.observed and hardest:
-        raise ParameterError("hardest chooses among generated cases, so it goes without evidence.")
     if query.observed:
         return CaseRecipe(EVIDENCE, check_count(count), seed, query.evidence)
     number = default_observations(query.network) if observations is None else observations
