@@ -37,15 +37,20 @@ def part_that_fits(network: Network, evidence: Evidence) -> Evidence:
     return kept
 
 
-def renamed(evidence: Evidence, old: Network, new: Network) -> Evidence:
-    """Where two networks differ in nothing but names, the evidence on one in the names of the other."""
+def renaming(old: Network, new: Network) -> Translation:
+    """Where two networks differ in nothing but names, it puts evidence on one into the names of the other."""
     if len(old) != len(new) or not all(map(_have_same_table, old.nodes, new.nodes)):
-        return evidence
-    names, found = _new_names(list(old.index), list(new.index)), Evidence()
-    for name, value in part_that_fits(old, evidence).items():
-        states = _new_names(old.nodes[old.index[name]].states, new.nodes[new.index[names[name]]].states)
-        found[names[name]] = states[value] if isinstance(value, str) else {states[s]: value[s] for s in value}
-    return found
+        return dict
+    names = _new_names(list(old.index), list(new.index))
+
+    def translate(evidence: Evidence) -> Evidence:
+        found = Evidence()
+        for name, value in part_that_fits(old, evidence).items():
+            states = _new_names(old.nodes[old.index[name]].states, new.nodes[new.index[names[name]]].states)
+            found[names[name]] = states[value] if isinstance(value, str) else {states[s]: value[s] for s in value}
+        return found
+
+    return translate
 
 
 def _have_same_table(node: Node, other: Node) -> bool:

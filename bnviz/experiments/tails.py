@@ -9,9 +9,10 @@ from bnviz.model.factor import Factor
 from bnviz.model.network import Network
 from bnviz.model.query import Query
 from bnviz.proposals.proposal import Proposal, Step, normalised
-from bnviz.sampling.kernels.batch import draw_steps, make_batch
-from bnviz.sampling.kernels.points import make_points, stream
+from bnviz.sampling.kernels.batch import make_batch
+from bnviz.sampling.kernels.points import stream
 from bnviz.sampling.kernels.program import compile_program
+from bnviz.sampling.plain_draws import fill_batch
 
 TARGET_SIGMA, PROPOSAL_SIGMA = 2.0, 2.1
 
@@ -55,8 +56,7 @@ def log10_joint_probabilities(network: Network, samples: int, seed: int) -> Floa
     families = [query.families[node] for node in query.relevant]
     steps = (Step(scope[-1], (Factor(scope, normalised(np.sign(table))),)) for scope, table in families)
     program, batch = compile_program(Proposal(query, tuple(steps)), []), make_batch(network, samples)
-    key = stream(seed, "scenarios")
-    draw_steps(program, make_points("random", 0), batch, 0, program.proposal_steps, samples, key, key, 0)
+    fill_batch(batch, program, stream(seed, "scenarios"))
     logs = np.zeros(samples)
     for scope, table in families:
         logs += np.log10(table[tuple(batch.states[node, :samples] for node in scope)])

@@ -11,9 +11,10 @@ from bnviz.exact.solve import require_possible
 from bnviz.model.query import Query
 from bnviz.proposals.elimination import elimination_proposal
 from bnviz.proposals.proposal import Proposal, prior_proposal
-from bnviz.sampling.kernels.batch import BATCH_SIZE, draw_steps, make_batch
-from bnviz.sampling.kernels.points import make_points, stream
+from bnviz.sampling.kernels.batch import BATCH_SIZE, make_batch
+from bnviz.sampling.kernels.points import stream
 from bnviz.sampling.kernels.program import compile_program
+from bnviz.sampling.plain_draws import fill_batch
 
 _TRIES = 4
 
@@ -27,14 +28,12 @@ def _proposals(query: Query) -> Iterator[Proposal]:
 
 def agreeing_states(query: Query, count: int, seed: int) -> Ints:
     """`count` rows, each with a state for every node of An(E), that agree with the evidence."""
-    batch, points = make_batch(query.network, BATCH_SIZE), make_points("random", 0)
+    batch = make_batch(query.network, BATCH_SIZE)
     found = np.empty((0, len(query.network)), dtype=np.int64)
     for number, proposal in enumerate(_proposals(query)):
         program = compile_program(proposal, [])
         for attempt in range(_TRIES):
-            key = stream(seed, f"start {number}", attempt)
-            batch.log_weights[:] = program.log_constant
-            draw_steps(program, points, batch, 0, program.proposal_steps, BATCH_SIZE, key, key, 0)
+            fill_batch(batch, program, stream(seed, f"start {number}", attempt))
             found = np.vstack([found, batch.states[:, np.flatnonzero(batch.log_weights > -inf)[:count]].T])
             if len(found) >= count:
                 return found[:count]

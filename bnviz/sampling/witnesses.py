@@ -12,9 +12,10 @@ from bnviz.arrays import Floats
 from bnviz.proposals.elimination import elimination_proposal
 from bnviz.proposals.proposal import Proposal
 from bnviz.sampling.ceiling import log_weights
-from bnviz.sampling.kernels.batch import BATCH_SIZE, draw_steps, make_batch
-from bnviz.sampling.kernels.points import make_points, stream
+from bnviz.sampling.kernels.batch import BATCH_SIZE, make_batch
+from bnviz.sampling.kernels.points import stream
 from bnviz.sampling.kernels.program import compile_program
+from bnviz.sampling.plain_draws import fill_batch
 
 MOST_NODES = 2000  # beyond this, elimination would keep a finished run waiting for seconds
 
@@ -40,9 +41,8 @@ def from_elimination(proposal: Proposal, seed: int) -> Witnesses:
     """Samples of the elimination proposal, which owes nothing to this one and heeds the zeros."""
     query = proposal.query
     program = compile_program(elimination_proposal(query, "min-fill", _MAX_TABLE, matching=1), [])
-    batch, key = make_batch(query.network, BATCH_SIZE), stream(seed, "witnesses")
-    batch.log_weights[:] = program.log_constant
-    draw_steps(program, make_points("random", 0), batch, 0, program.proposal_steps, BATCH_SIZE, key, key, 0)
+    batch = make_batch(query.network, BATCH_SIZE)
+    fill_batch(batch, program, stream(seed, "witnesses"))
     possible = np.flatnonzero(batch.log_weights > -inf)
     masses = batch.log_weights[possible] - log(BATCH_SIZE)
     return Witnesses(masses, masses - log_weights(proposal, batch.states[:, possible]))

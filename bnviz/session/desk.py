@@ -110,7 +110,7 @@ class Desk(DeskState):
                     evidence = self._workspace.evidence if same else placed.evidence
                     self._show(replace(placed, evidence=evidence).with_sampler_of(self._workspace))
                 else:
-                    self._shelf = {placed.origin: placed, **self._shelf} | {placed.origin: placed}
+                    self._shelf = shelf.with_at_bottom(self._shelf, placed)
 
     @command
     def start_over(self, workspaces: Sequence[Workspace], preferences: dict[str, Any]) -> None:
@@ -395,7 +395,7 @@ class Desk(DeskState):
 
     def _keep_spare(self, left: Workspace, reached: Network) -> None:
         if spare := self._spares.make(self._shelf, left, reached, self._studying):
-            self._shelf = {spare.origin: spare, **self._shelf} | {spare.origin: spare}
+            self._shelf = shelf.with_at_bottom(self._shelf, spare)
             self.say("info", f"Edits were taken back. The network with them is under Network, as {spare.label}.")
 
     def _mark(self, number: int, **marks: Any) -> None:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from bnviz.editing.edit import Edit, part_that_fits, renamed
+from bnviz.editing.edit import Edit, part_that_fits, renaming
 from bnviz.editing.history import History, Step
 from bnviz.editing.tables import set_probability
 from bnviz.errors import listed
@@ -80,12 +80,9 @@ class Editor:
     def _travel(self, history: History) -> None:
         """Observations made since then stay, and those that the edit dropped come back."""
         step, left = history.present, self._desk.network
-        present = renamed(self._desk.workspace.evidence, left, step.network)
-        lost = {
-            name: value
-            for name, value in step.evidence.items()
-            if not part_that_fits(left, renamed({name: value}, step.network, left))
-        }
+        there, back = renaming(left, step.network), renaming(step.network, left)
+        present = there(self._desk.workspace.evidence)
+        lost = {name: value for name, value in step.evidence.items() if not part_that_fits(left, back({name: value}))}
         evidence = part_that_fits(step.network, lost) | part_that_fits(step.network, present)
         self._show(history, evidence)
         if len(evidence) < len(present):

@@ -21,6 +21,10 @@ def with_on_top(shelf: Shelf, workspace: Workspace) -> Shelf:
     return {origin: other for origin, other in shelf.items() if stays(other)} | {workspace.origin: workspace}
 
 
+def with_at_bottom(shelf: Shelf, workspace: Workspace) -> Shelf:
+    return {workspace.origin: workspace, **shelf} | {workspace.origin: workspace}
+
+
 def holding(shelf: Shelf, origin: Origin, network: Network) -> Workspace | None:
     """The workspace, used last, in which this very network is open."""
     same_source = (other for other in reversed(list(shelf.values())) if other.origin.source == origin.source)
