@@ -1,13 +1,17 @@
 """Mends for races in Streamlit, which live parts lose now and then on a busy machine."""
 
+import time
 from functools import cache
 from typing import Any
 
 from streamlit.runtime import forward_msg_queue
 from streamlit.runtime.app_session import AppSession
 from streamlit.runtime.forward_msg_queue import ForwardMsgQueue
+from streamlit.runtime.media_file_manager import MediaFileManager
 from streamlit.runtime.scriptrunner import ScriptRunnerEvent
 from streamlit.runtime.state import SafeSessionState
+
+_DOWNLOAD_SECONDS = 60.0
 
 
 @cache
@@ -17,6 +21,31 @@ def mend_delivery() -> None:
     _finish_callbacks()
     _keep_unsent_elements()
     _keep_unsent_answers()
+    _give_downloads_time()
+
+
+def _give_downloads_time() -> None:
+    """A redrawn button's download is dropped at once, and a finished file after two frames of any tab on the server.
+
+    Either can be sooner than the browser asks for it, so both stay for a while.
+    """
+
+    def remove_old_orphans(files: Any) -> None:
+        with files._lock:
+            now = time.monotonic()
+            used = {name for places in files._files_by_session_and_coord.values() for name in places.values()}
+
+            def expired(records: dict[str, dict[str, Any]]) -> list[str]:
+                since = {name: records[name].setdefault("unused_since", now) for name in records.keys() - used}
+                return [name for name in since if now - since[name] > _DOWNLOAD_SECONDS]
+
+            for name in expired({name: vars(about) for name, about in files._file_metadata.items()}):
+                files._delete_file(name)
+            for name in expired(files._deferred_callables):
+                files._drop_deferred_id(name)
+
+    managers: Any = MediaFileManager
+    managers.remove_orphaned_files = remove_old_orphans
 
 
 def _keep_unsent_answers() -> None:

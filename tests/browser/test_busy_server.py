@@ -47,3 +47,18 @@ def test_an_upload_is_opened_although_the_page_is_drawn_again_meanwhile(server, 
         field.set_input_files({"name": "lawn.bif", "mimeType": "text/plain", "buffer": LAWN})
     shows_network(tab, "lawn.bif")
     expect(field).to_have_count(0)
+
+
+def test_a_download_arrives_although_the_browser_fetches_it_many_frames_later(open_tab):
+    # A download bypasses the page's routes, so the test holds it back in the page and fetches the file itself.
+    tab = open_tab("?network=asia")
+    tab.page.evaluate("() => { HTMLAnchorElement.prototype.click = function () { window.wanted = this.href; }; }")
+    tab.choose("Pace", "In 30 s")
+    tab.press("Run")
+    tab.press("Save and share")
+    tab.press("Evidence as JSON")
+    tab.page.wait_for_function("window.wanted")
+    points = len(tab.figure("error")["data"][0]["x"])
+    for more in (1, 2, 3):
+        tab.wait_for_figure("error", f"data[0].x.length > {points + more} || data[0].x.at(-1) >= 100000")
+    assert "xray" in tab.page.evaluate("fetch(wanted).then(answer => answer.text())")
