@@ -87,3 +87,11 @@ def test_weighted_samples_estimate_the_blame_and_blame_no_noise():
     # Left uncorrected, each row would be blamed 1 / 2n, with n below the number of samples.
     rows = sum(len(table.costs) for table in exact.tables.values())
     assert np.mean([estimate(ideal, 500).total for _ in range(40)]) < 0.9 * rows / (2 * 500)
+
+
+def test_exact_blame_can_be_stopped():
+    def stop():
+        raise InterruptedError
+
+    with pytest.raises(InterruptedError):
+        exact_blame(prior_proposal(Query.of(bnviz.load("asia"), {"xray": "yes"})), MEMORY, stop)

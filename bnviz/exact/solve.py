@@ -145,12 +145,14 @@ def exact_price(query: Query, search: OrderSearch, memory: int) -> float:
     return _NODE_PRICE * len(query.network) + _ENTRY_PRICE * entries + searching if fits else inf
 
 
-def joint_marginals(query: Query, scopes: Sequence[Scope], memory: int) -> tuple[float, list[Floats]]:
+def joint_marginals(
+    query: Query, scopes: Sequence[Scope], memory: int, pulse: Callable[[], None] = no_pulse
+) -> tuple[float, list[Floats]]:
     """ln P(e), and the posterior over each scope. The scopes lie within An(E)."""
-    part = _Part(query, [], [], Effort(), scopes)
+    part = _Part(query, [], [], Effort(pulse), scopes)
     part.search_on(_MOST_SEARCH / 10, memory)
     _check_memory([part], memory)
-    log_total, tables = _calibrate(part, scopes, no_pulse)
+    log_total, tables = _calibrate(part, scopes, pulse)
     if log_total + query.log_constant == -inf:
         raise impossible(query, _is_impossible)
     return log_total + query.log_constant, tables

@@ -4,6 +4,7 @@ KL(posterior ‖ q) is a floor, which only more arcs can lower, plus a cost for 
 P(row | e) · KL(P(X | row, e) ‖ q(X | row)). So P(X | row, e) is that row's ideal.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,6 +12,7 @@ import numpy as np
 
 from bnviz.arrays import Array, Floats, log
 from bnviz.exact.solve import joint_marginals
+from bnviz.model.effort import no_pulse
 from bnviz.model.factor import TINY, Factor, Scope, add_up, table_size
 from bnviz.proposals.proposal import Proposal, Step, normalised
 
@@ -62,10 +64,11 @@ def _tables(proposal: Proposal) -> list[Factor]:
     return [table for step in proposal.steps if (table := importance_table(step, proposal.query.network.cards))]
 
 
-def exact_blame(proposal: Proposal, memory: int) -> Blame:
+def exact_blame(proposal: Proposal, memory: int, pulse: Callable[[], None] = no_pulse) -> Blame:
     """Raises `TooCostlyError` where the posterior over the tables' scopes is out of reach."""
     query, tables = proposal.query, _tables(proposal)
-    log_evidence, joints = joint_marginals(query, [factor.scope for factor in (*tables, *query.log_factors)], memory)
+    scopes = [factor.scope for factor in (*tables, *query.log_factors)]
+    log_evidence, joints = joint_marginals(query, scopes, memory, pulse)
     judged = {table.scope[-1]: _judged(table, joint) for table, joint in zip(tables, joints, strict=False)}
     if len(tables) < len(proposal.steps):
         return Blame(judged, estimated=False)

@@ -30,11 +30,11 @@ class Divergence:
     marginals: dict[Scope, Floats]
 
     @classmethod
-    def on_own_arcs(cls, query: Query, memory: int) -> "Divergence | None":
+    def on_own_arcs(cls, query: Query, memory: int, pulse: Callable[[], None] = no_pulse) -> "Divergence | None":
         """None where that is too costly."""
         factors = query.log_factors
         try:
-            log_evidence, tables = joint_marginals(query, [factor.scope for factor in factors], memory)
+            log_evidence, tables = joint_marginals(query, [factor.scope for factor in factors], memory, pulse)
         except TooCostlyError:
             require_consistent(query)
             return None
@@ -78,7 +78,7 @@ def divergences(
     refractoring: Refractoring, memory: int = REFERENCE_MEMORY, pulse: Callable[[], None] = no_pulse
 ) -> tuple[Divergence | None, Divergence | None]:
     """Before and after refractoring. None stands for one that is too costly."""
-    before = Divergence.on_own_arcs(refractoring.query, memory)
+    before = Divergence.on_own_arcs(refractoring.query, memory, pulse)
     return before, before and before.widened(refractoring, memory, pulse)
 
 
@@ -88,7 +88,7 @@ def _in_parts(
     """Every new family widens the junction tree, so half of them may fit where all do not."""
     pulse()
     try:
-        return joint_marginals(query, families, memory)[1] if families else []
+        return joint_marginals(query, families, memory, pulse)[1] if families else []
     except TooCostlyError:
         if trees == 1 or len(families) == 1:
             raise

@@ -89,7 +89,7 @@ def blame_task(desk: Desk) -> Task[Blame | None]:
             return None
         proposal = remarks.proposal()
         with suppress(TooCostlyError):
-            return exact_blame(proposal, limits().memory)
+            return exact_blame(proposal, limits().memory, task.pulse)
         # The best sampler judges, since a poor proposal's own samples cannot show what it misses.
         states, log_weights, _ = weighted_samples(
             proposal.query, Setting("auto"), Budget(_BLAME_SAMPLES), 1, task.pulse
