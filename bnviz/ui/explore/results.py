@@ -15,7 +15,6 @@ from bnviz.ui.explore.charts import charts
 from bnviz.ui.explore.graph import graph
 from bnviz.ui.explore.node_card import node_card
 from bnviz.ui.explore.node_list import node_list
-from bnviz.ui.explore.node_table import node_table
 from bnviz.ui.explore.notices import run_notices
 from bnviz.ui.explore.tiles import run_tiles
 from bnviz.ui.text import tiles
@@ -51,6 +50,9 @@ def results(desk: Desk) -> None:
             # The graph is sent before the blame is asked for, so that a click need not wait for that.
             graph(desk, summary)
             if desk.selected is not None:
+                # It brings all of editing with it, which the first page need not wait for.
+                from bnviz.ui.explore.node_table import node_table
+
                 with st.container(key="selection", horizontal=True, wrap=False, gap="xsmall"):
                     node_card(desk, desk.selected, beliefs)
                     with st.container(key="selection_table"):
