@@ -31,9 +31,9 @@ def _run_exact(query: Query, _: Options, context: Context) -> Iterator[Snapshot]
 
 def _has_loops(query: Query) -> bool:
     with one_time_cost():
-        from networkx.utils import UnionFind
+        import networkx as nx
 
-    joined = UnionFind()
+    joined = nx.utils.UnionFind()
     for scope, _ in (*query.families, *query.own_likelihoods):
         if len({joined[node] for node in scope}) < len(scope):
             return True

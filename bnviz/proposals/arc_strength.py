@@ -51,8 +51,8 @@ class Couplings:
             return edge["length"] if source >= node else None
 
         with one_time_cost():
-            from networkx import single_source_dijkstra_path_length
+            import networkx as nx
 
-        distances = single_source_dijkstra_path_length(self._graph, node, _NEGLIGIBLE, length)
+        distances = nx.single_source_dijkstra_path_length(self._graph, node, _NEGLIGIBLE, length)
         self._effort.spend(_REACHED * len(distances))
         return sorted(earlier, key=lambda other: (distances.get(other, np.inf), -other))
