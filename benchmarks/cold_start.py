@@ -10,7 +10,7 @@ import psutil
 from benchmarks.common import Row
 from tests.browser.driver import Tab, chromium, serve
 
-_STARTS = 5
+_STARTS = 9
 _COMMANDS = {
     "bnviz app": (sys.executable, "-m", "bnviz", "app"),
     "streamlit run": (sys.executable, "-m", "streamlit", "run", "app.py"),
