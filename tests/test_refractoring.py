@@ -158,10 +158,10 @@ def test_families_that_do_not_fit_one_tree_are_taken_in_parts(monkeypatch):
     result, whole = refractor(query, "exact", ROOMY), divergence.joint_marginals
     widened = set(result.new_families) - set(result.old_families)
 
-    def cramped(query, scopes, memory):
+    def cramped(query, scopes, *limits):
         if set(scopes) <= widened and len(scopes) > 1:
             raise bnviz.TooCostlyError
-        return whole(query, scopes, memory)
+        return whole(query, scopes, *limits)
 
     monkeypatch.setattr(divergence, "joint_marginals", cramped)
     assert len(widened) > 1
