@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from contextlib import contextmanager
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ from hypothesis import given, settings
 
 import bnviz
 from bnviz import code_cache
-from bnviz.compiled import interpreting
+from bnviz.compiled import interpreting, sharing
 from bnviz.compiled.interpreter import stand_in_for
 from bnviz.exact import greedy
 from bnviz.model import factor
@@ -104,6 +105,16 @@ def test_compiling_is_reported_but_loading_from_the_cache_is_not(tmp_path):
     )
     assert run_cold(code, tmp_path) == ["loading", "False", "compiling", "True", "after", "False"]
     assert run_cold(code, tmp_path) == ["loading", "False", "after", "False"]
+
+
+def test_a_helper_that_hangs_is_waited_for_once(monkeypatch):
+    naps = []
+    monkeypatch.setattr(sharing, "time", Mock(monotonic=lambda: sum(naps), sleep=naps.append))
+    monkeypatch.setattr(sharing, "_helpers", {})
+    sharing.leave_compiling_to(Mock(poll=lambda: None), ["first", "second"])
+    for name in ("never.first", "never.first", "never.second"):
+        sharing.wait_for_helper(name)
+    assert sum(naps) == pytest.approx(120, abs=1)
 
 
 def test_the_compiler_can_be_started_before_the_slow_imports(tmp_path):

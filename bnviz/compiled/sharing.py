@@ -21,7 +21,9 @@ def leave_compiling_to(helper: subprocess.Popen[bytes], kernels: Iterable[str]) 
 def wait_for_helper(name: str) -> None:
     helper, deadline = _helpers.get(name.rpartition(".")[2]), time.monotonic() + _LONGEST_WAIT
     with waiting_for_another_process():
-        while helper and helper.poll() is None and not _mark_of(name).exists() and time.monotonic() < deadline:
+        while _helpers and helper and helper.poll() is None and not _mark_of(name).exists():
+            if time.monotonic() > deadline:
+                _helpers.clear()  # or every other kernel would wait as long again
             time.sleep(0.05)
 
 
