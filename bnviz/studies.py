@@ -135,9 +135,9 @@ def compare(
     """
     refuse_foreign_arguments(parameters)
     texts = _listed("algorithms", algorithms)
-    generated = count, checked_seed(seed), observations, any_node, typical, hardest
+    options = planning.CaseOptions(count, checked_seed(seed), observations, any_node, typical, hardest)
     budget = Budget.checked(samples, seconds, None, work)
-    design, chosen = _design(network, evidence, cases, reference, generated, budget)
+    design, chosen = _design(network, evidence, cases, reference, options, budget)
     plan = planning.comparison(design, [str(text) for text in texts], parameters)
     return _run(plan, chosen, threads, out, overwrite, scheduler)
 
@@ -177,9 +177,9 @@ def tune(
     if not isinstance(grid, Mapping | None):
         raise ParameterError("grid must map parameters to values, as in {'alpha_r': [0.5, 0.8]}.")
     base = with_values(Setting.parse(str(algorithm)), parameters)
-    generated = count, checked_seed(seed), observations, any_node, typical, hardest
+    options = planning.CaseOptions(count, checked_seed(seed), observations, any_node, typical, hardest)
     budget = Budget.checked(samples, seconds, None, work)
-    design, chosen = _design(network, evidence, cases, reference, generated, budget)
+    design, chosen = _design(network, evidence, cases, reference, options, budget)
     if search is not None or trials is not None:
         plan = planning.searching(design, base, search, trials)
     else:
@@ -198,19 +198,19 @@ def _design(
     evidence: EvidenceLike | None,
     cases: Any,
     reference: PathLike | None,
-    generated: tuple[int, int, int | None, bool, bool, bool],
+    options: planning.CaseOptions,
     budget: Budget,
 ) -> tuple[Plan, CaseSet]:
-    query, seed = query_from(network, evidence), generated[1]
+    query, seed = query_from(network, evidence), options.seed
     network = query.network
-    planning.check_hardest(generated[-1], query, cases, reference)
+    options.check(query, cases, reference)
     if reference is not None:
         if cases is not None or not isinstance(reference, str | os.PathLike):
             raise ParameterError("reference is the path of a .MAR file for the evidence, and goes without cases.")
         marginals = load_marginals(reference, query)
-        recipe, chosen = answered_cases(query, marginals, os.fspath(reference), generated[0], seed)
+        recipe, chosen = answered_cases(query, marginals, os.fspath(reference), options.number, seed)
     elif cases is None:
-        recipe = planning.case_recipe(query, *generated)
+        recipe = options.recipe(query)
         chosen = recipe.make(network)
     elif query.observed:
         raise ParameterError("Give either cases or evidence, not both.")

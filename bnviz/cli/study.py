@@ -14,7 +14,7 @@ from bnviz.experiments.case_files import answered_cases, read_cases, recipe_of
 from bnviz.experiments.cases import CaseSet
 from bnviz.experiments.exports import FORMATS, summary_file
 from bnviz.experiments.measure import Record
-from bnviz.experiments.planning import case_recipe, check_hardest
+from bnviz.experiments.planning import CaseOptions
 from bnviz.experiments.result import Plan, StudyResult
 from bnviz.experiments.sitting import open_bench, run_plan
 from bnviz.formats.text.decoding import read_bytes
@@ -56,7 +56,10 @@ def design_of(arguments: argparse.Namespace) -> tuple[Plan, CaseSet]:
         raise ParameterError("Give either --cases or evidence, not both.")
     if arguments.cases and arguments.reference:
         raise ParameterError("--reference answers one piece of evidence. A case file holds its own marginals.")
-    check_hardest(arguments.hardest, query, arguments.cases, arguments.reference)
+    options = CaseOptions(
+        arguments.count, seed, arguments.observations, arguments.any_node, arguments.typical, arguments.hardest
+    )
+    options.check(query, arguments.cases, arguments.reference)
     if arguments.cases:
         cases = read_cases(read_bytes(arguments.cases, StorageError), network, seed, arguments.first)
         notify(cases.notices, "Note: ")
@@ -67,8 +70,7 @@ def design_of(arguments: argparse.Namespace) -> tuple[Plan, CaseSet]:
         marginals = load_marginals(arguments.reference, query)
         recipe, cases = answered_cases(query, marginals, arguments.reference, arguments.count, seed)
     else:
-        generated = arguments.observations, arguments.any_node, arguments.typical, arguments.hardest
-        recipe = case_recipe(query, arguments.count, seed, *generated)
+        recipe = options.recipe(query)
         cases = recipe.make(network)
     return Plan("", arguments.network, network.fingerprint, recipe, budget), cases
 

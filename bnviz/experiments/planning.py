@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,20 +16,29 @@ from bnviz.model.query import Query
 from bnviz.sampling.budget import Budget
 
 
-def check_hardest(hardest: bool, query: Query, cases: object, reference: object) -> None:
-    if hardest and (query.observed or cases is not None or reference is not None):
-        raise ParameterError("hardest chooses among generated cases, so give no evidence, cases or reference.")
+class CaseOptions(NamedTuple):
+    """How many cases a study has, and how they are drawn where none are given."""
 
+    number: int
+    seed: int
+    observations: int | None
+    any_node: bool
+    typical: bool
+    hardest: bool
 
-def case_recipe(
-    query: Query, count: int, seed: int, observations: int | None, any_node: bool, typical: bool, hardest: bool
-) -> CaseRecipe:
-    """The query's evidence under many seeds or, where it has none, random cases."""
-    if query.observed:
-        return CaseRecipe(EVIDENCE, check_count(count), seed, query.evidence)
-    number = default_observations(query.network) if observations is None else observations
-    number = int(number) if isinstance(number, np.integer) else number
-    return CaseRecipe(GENERATED, check_count(count), seed, {}, number, not any_node, not typical, bool(hardest))
+    def check(self, query: Query, cases: object, reference: object) -> None:
+        if self.hardest and (query.observed or cases is not None or reference is not None):
+            raise ParameterError("hardest chooses among generated cases, so give no evidence, cases or reference.")
+
+    def recipe(self, query: Query) -> CaseRecipe:
+        """The query's evidence under many seeds or, where it has none, random cases."""
+        count = check_count(self.number)
+        if query.observed:
+            return CaseRecipe(EVIDENCE, count, self.seed, query.evidence)
+        size = default_observations(query.network) if self.observations is None else self.observations
+        size = int(size) if isinstance(size, np.integer) else size
+        rules = not self.any_node, not self.typical, bool(self.hardest)
+        return CaseRecipe(GENERATED, count, self.seed, {}, size, *rules)
 
 
 def comparison(design: Plan, texts: Sequence[str], shared: Mapping[str, object]) -> Plan:
