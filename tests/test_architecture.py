@@ -7,7 +7,7 @@ from tests.support import ROOT
 LAYERS = [
     {"code_cache"},
     {"arrays", "compiled", "errors", "notation", "resources", "turns"},
-    {"model"},
+    {"late_imports", "model"},
     {"formats"},
     {"editing"},
     {"exact"},

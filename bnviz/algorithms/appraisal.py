@@ -10,6 +10,7 @@ import numpy as np
 
 from bnviz.algorithms.structure import informative_arcs, sampled_informant
 from bnviz.exact.solve import joint_marginals
+from bnviz.late_imports import networkx
 from bnviz.model.effort import Effort
 from bnviz.model.query import Query
 from bnviz.proposals.divergence import Divergence, divergences
@@ -71,8 +72,7 @@ class Appraisal:
     @cached_property
     def _steps_down(self) -> dict[int, dict[int, int]]:
         """For each observation, the length of the shortest path to it from each ancestor."""
-        import networkx as nx
-
+        nx = networkx()
         query = self.refractoring.query
         upward = nx.DiGraph({index: node.parents for index, node in enumerate(query.network.nodes)})
         return {observed: nx.single_source_shortest_path_length(upward, observed) for observed in query.observed}

@@ -6,9 +6,9 @@ import numpy as np
 
 from bnviz.algorithms.algorithm import Algorithm
 from bnviz.algorithms.parameters import Options
-from bnviz.compiled import one_time_cost
 from bnviz.errors import NoWeightError, quoted
 from bnviz.exact.solve import require_possible, solve
+from bnviz.late_imports import networkx
 from bnviz.model.query import Query
 from bnviz.proposals.belief_propagation import propagate
 from bnviz.sampling.budget import Context
@@ -30,10 +30,7 @@ def _run_exact(query: Query, _: Options, context: Context) -> Iterator[Snapshot]
 
 
 def _has_loops(query: Query) -> bool:
-    with one_time_cost():
-        import networkx as nx
-
-    joined = nx.utils.UnionFind()
+    joined = networkx().utils.UnionFind()
     for scope, _ in (*query.families, *query.own_likelihoods):
         if len({joined[node] for node in scope}) < len(scope):
             return True

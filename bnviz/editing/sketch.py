@@ -9,6 +9,7 @@ from bnviz.arrays import Floats
 from bnviz.editing.edit import Edit, Translation, part_that_fits
 from bnviz.editing.typed import new_name
 from bnviz.errors import NetworkError, listed, quoted, unknown
+from bnviz.late_imports import networkx
 from bnviz.model.draft import MAX_ENTRIES, MAX_NODES, MAX_PARENTS, MAX_STATES
 from bnviz.model.factor import Factor
 from bnviz.model.network import Network, Node
@@ -120,8 +121,7 @@ class Sketch:
 
     def _path(self, first: str, last: str) -> list[str]:
         """The shortest along the arcs, or an empty list."""
-        import networkx as nx
-
+        nx = networkx()
         graph = nx.DiGraph()
         graph.add_nodes_from(self.nodes)
         graph.add_edges_from((parent, child) for child, parents in self.parents.items() for parent in parents)

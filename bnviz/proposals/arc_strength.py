@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bnviz.compiled import one_time_cost
+from bnviz.late_imports import networkx
 from bnviz.model.effort import Effort
 from bnviz.model.factor import TINY
 from bnviz.model.query import Query
@@ -26,10 +26,7 @@ class Couplings:
 
     @cached_property
     def _graph(self) -> Any:
-        with one_time_cost():
-            import networkx as nx
-
-        graph = nx.Graph()
+        graph = networkx().Graph()
         graph.add_nodes_from(self._query.relevant)
         for scope, logs in self._query.log_factors:
             if len(scope) < 2 or logs.max() == -np.inf:
@@ -50,9 +47,6 @@ class Couplings:
         def length(source: int, _: int, edge: dict[str, float]) -> float | None:
             return edge["length"] if source >= node else None
 
-        with one_time_cost():
-            import networkx as nx
-
-        distances = nx.single_source_dijkstra_path_length(self._graph, node, _NEGLIGIBLE, length)
+        distances = networkx().single_source_dijkstra_path_length(self._graph, node, _NEGLIGIBLE, length)
         self._effort.spend(_REACHED * len(distances))
         return sorted(earlier, key=lambda other: (distances.get(other, np.inf), -other))
