@@ -2,11 +2,11 @@
 
 import streamlit as st
 
+from bnviz.resources import ASSETS
 from bnviz.ui.evidence_tools import evidence_tools
 from bnviz.ui.explore.results import results, side_choice
 from bnviz.ui.explore.run_controls import run_controls
 from bnviz.ui.network_picker import network_picker
-from bnviz.ui.plot import ASSETS
 from bnviz.ui.sampler_controls import sampler_controls
 from bnviz.ui.shell import page
 from bnviz.ui.state import live

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
+from bnviz.resources import ASSETS
 from bnviz.ui.build.graph import gestures
 from bnviz.ui.build.view import sidebar, toolbar, workbench
-from bnviz.ui.plot import ASSETS
 from bnviz.ui.shell import page
 from bnviz.ui.state import live
 

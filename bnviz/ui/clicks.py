@@ -6,13 +6,14 @@ from typing import Any
 
 import streamlit as st
 
+from bnviz.resources import ASSETS
+
 Click = dict[str, Any]
 
 
 def with_click_reporter(script: Path) -> str:
     """The source of a component that calls `clickReporter`."""
-    reporter = Path(__file__).parent / "assets" / "clicks.js"
-    return "\n".join(path.read_text(encoding="utf-8") for path in (reporter, script))
+    return "\n".join(path.read_text(encoding="utf-8") for path in (ASSETS / "clicks.js", script))
 
 
 def last_heard(key: str) -> int:

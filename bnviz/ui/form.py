@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from bnviz.errors import BnvizError
-from bnviz.ui.plot import ASSETS
+from bnviz.resources import ASSETS
 from bnviz.ui.state import action
 
 Act = dict[str, Any]  # `do` names it; a field adds its `text`, and a <form> the texts of its named fields

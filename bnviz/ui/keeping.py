@@ -2,13 +2,13 @@
 
 import json
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qsl
 
 import msgspec
 import streamlit as st
 
+from bnviz.resources import ASSETS
 from bnviz.session.browser.keeper import Keeper
 from bnviz.session.browser.manifest import Storage
 from bnviz.session.desk import Desk
@@ -25,7 +25,7 @@ def _component() -> Callable[..., Any]:
         "bnviz_keeper",
         html='<i class="bnviz-keeper"></i>',
         css="div:has(> .st-key-keeper) { display: none; }",
-        js=(Path(__file__).parent / "assets" / "keeper.js").read_text(encoding="utf-8"),
+        js=(ASSETS / "keeper.js").read_text(encoding="utf-8"),
         isolate_styles=False,
     )
 

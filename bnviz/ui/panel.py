@@ -7,8 +7,8 @@ from typing import Any
 
 import streamlit as st
 
+from bnviz.resources import ASSETS
 from bnviz.ui.clicks import Click, each_new_click, last_heard, with_click_reporter
-from bnviz.ui.plot import ASSETS
 
 
 @st.cache_resource(show_spinner=False)

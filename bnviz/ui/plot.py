@@ -11,9 +11,9 @@ import streamlit as st
 import streamlit.components.v1
 
 from bnviz.figures.style import DARK, PAPER, Figure
+from bnviz.resources import ASSETS
 from bnviz.ui.clicks import Click, each_new_click, last_heard, with_click_reporter
 
-ASSETS = Path(__file__).parent / "assets"
 _SOURCES = ("figure.html", "figure.css", "frame.js", "chart.js", "picture.js", "graph.js")
 _USUAL_TYPE = 15  # pixels
 

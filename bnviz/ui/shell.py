@@ -7,14 +7,13 @@ import streamlit as st
 
 from bnviz.compiled import COMPILE_NOTICE, is_compiling
 from bnviz.errors import BnvizError
-from bnviz.resources import APP_ROOT
+from bnviz.resources import APP_ROOT, ASSETS
 from bnviz.session.desk import Desk
 from bnviz.session.limits import limits
 from bnviz.session.warming import warming
 from bnviz.ui import files
 from bnviz.ui.delivery import mend_delivery
 from bnviz.ui.keeping import is_restoring, keep, keeper_of
-from bnviz.ui.plot import ASSETS
 from bnviz.ui.state import action, current_desk, start_page
 from bnviz.ui.text import Notice, notices
 

@@ -10,10 +10,11 @@ from bnviz.figures.cards import Beliefs
 from bnviz.figures.drawing import Drawing, arrows, drawing_of
 from bnviz.figures.network import network_figure
 from bnviz.figures.style import ARC, BLUE, Trace
+from bnviz.resources import ASSETS
 from bnviz.session.desk import Desk
 from bnviz.ui.clicks import Click
 from bnviz.ui.evidence_tools import graph_clicked
-from bnviz.ui.plot import ASSETS, plot
+from bnviz.ui.plot import plot
 from bnviz.ui.state import action
 from bnviz.ui.text import notices
 
