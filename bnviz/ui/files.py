@@ -24,24 +24,26 @@ from bnviz.ui.text import caption
 from bnviz.ui.widgets import remembered
 
 
-def _renew_uploaders() -> None:
-    """New widgets start empty and closed. An order to close the old menu is lost if its run is cut short."""
-    st.session_state.uploads = st.session_state.get("uploads", 0) + 1
-
-
 def uploader(label: str, name: str, take: Callable[[str, bytes], None], help: str | None = None) -> None:
     """The widget is emptied after each file, so that the same file can be given again."""
-    key = f"{name}_{st.session_state.get('uploads', 0)}"
+    key = widgets.key_of(name)
+
+    def open_file(file_name: str, data: bytes) -> None:
+        try:
+            take(file_name, data)
+        except BnvizError as problem:
+            raise BnvizError(f"{file_name} was not opened, and nothing has changed. {problem}") from None
 
     def received() -> None:
-        if file := st.session_state[key]:
-            _renew_uploaders()
-            try:
-                take(file.name, file.getvalue())
-            except BnvizError as problem:
-                raise BnvizError(f"{file.name} was not opened, and nothing has changed. {problem}") from None
+        # A poll that was on its way reports the file once more, after its widget has left the page.
+        file, taken = st.session_state.get(key), st.session_state.setdefault("taken_files", set())
+        if file and file.file_id not in taken:
+            taken.add(file.file_id)
+            widgets.renew(name)
+            widgets.renew("open_menu")
+            action(open_file, file.name, file.getvalue())()
 
-    st.file_uploader(label, key=key, on_change=action(received), help=help)
+    st.file_uploader(label, key=key, on_change=received, help=help)
 
 
 def open_menu(desk: Desk) -> None:
@@ -73,10 +75,9 @@ def open_menu(desk: Desk) -> None:
 
     def remove() -> None:
         desk.remove_network(origin)
-        _renew_uploaders()
+        widgets.renew("open_menu")
 
-    place, key = st.container(key="open_menu", width="content"), f"opening_{st.session_state.get('uploads', 0)}"
-    with place.popover("Open", icon=":material/folder_open:", key=key, on_change="rerun"):
+    with widgets.menu("Open", "open_menu", icon=":material/folder_open:"):
         uploader("Network or saved workspace", "network_file", take_network)
         caption(f"{FORMAT_NAMES}, plain or gzipped.")
         uploader("Evidence for this network", "evidence_file", take_evidence)
@@ -101,7 +102,7 @@ def command_box(words: Sequence[str], name: str, height: int | Literal["content"
 
 
 def save_menu(desk: Desk) -> None:
-    menu = st.popover("Save and share", icon=":material/download:", key="save_menu", on_change="rerun")
+    menu = widgets.menu("Save and share", "save_menu", icon=":material/download:")
     if not menu.open:
         return
     workspace, network, runs, reference = desk.shelf[desk.workspace.origin], desk.network, desk.runs(), desk.reference()

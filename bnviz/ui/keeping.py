@@ -14,6 +14,7 @@ from bnviz.session.browser.manifest import Storage
 from bnviz.session.desk import Desk
 from bnviz.ui.state import action
 from bnviz.ui.text import caption
+from bnviz.ui.widgets import renew
 
 _CHECKPOINT_SECONDS = 4.0
 _KEY = "keeper_component"
@@ -102,7 +103,7 @@ def forget_control(desk: Desk) -> None:
 
     def forget() -> None:
         keeper.forget()
-        st.session_state.save_menu = False
+        renew("save_menu")
 
     caption(keeper.trouble or "Your networks, runs and studies are kept in this browser, and nowhere on the server.")
     with st.expander("On a shared computer"), st.container(horizontal=True, vertical_alignment="center", wrap=False):

@@ -26,16 +26,31 @@ def remembered(name: str, default: object, allowed: Callable[[Any], bool] = lamb
     return Binding(name, value, lambda new: preferences.__setitem__(name, new))
 
 
-def _show(widget: Callable[..., object], binding: Binding, *arguments: object, **options: object) -> Any:
+def key_of(name: str) -> str:
+    return f"{name}_{st.session_state.get('generations', {}).get(name, 0)}"
+
+
+def renew(name: str) -> None:
+    """Replace that widget with a new one. A menu is then closed, and an uploader empty."""
     generations = st.session_state.setdefault("generations", {})
-    key = f"{binding.name}_{generations.get(binding.name, 0)}"
-    if key in st.session_state and st.session_state[key] != binding.value:
-        generations[binding.name] = generations.get(binding.name, 0) + 1
-        key = f"{binding.name}_{generations[binding.name]}"
+    generations[name] = generations.get(name, 0) + 1
+
+
+def menu(label: str, name: str, **options: Any) -> Any:
+    """A popover that `renew` closes. The style sheets find it by its name."""
+    return st.container(key=name, width="content").popover(label, key=key_of(name), on_change="rerun", **options)
+
+
+def _show(widget: Callable[..., object], binding: Binding, *arguments: object, **options: object) -> Any:
+    if st.session_state.get(key_of(binding.name), binding.value) != binding.value:
+        renew(binding.name)
+    key, heard = key_of(binding.name), binding.value
 
     def changed() -> None:
-        # A widget that has just left the page can report its old value once more, as if it were new.
-        if (value := st.session_state.get(key, binding.value)) != binding.value:
+        # A widget that has just left the page can report its last value once more, as if it were new.
+        nonlocal heard
+        if (value := st.session_state.get(key, heard)) != heard:
+            heard = value
             action(binding.store, value)()
 
     widget(*arguments, key=key, on_change=changed, **options)

@@ -81,7 +81,7 @@ def compare_toolbar(desk: Desk, design: Design) -> None:
             placeholder="Choose algorithms",
             binding=chosen,
         )
-        menu = st.popover("Add a variant", key="variant_menu", on_change="rerun")
+        menu = widgets.menu("Add a variant", "variant_menu")
         if menu.open:
             with menu:
                 _variant_editor(desk, chosen.value)
@@ -100,7 +100,7 @@ def _variant_editor(desk: Desk, chosen: list[str]) -> None:
             raise ParameterError(f"Up to {len(SERIES)} settings fit one chart. Remove one first.")
         preferences["variants"] = [*_settings("variants", []).value, str(variant)]
         preferences["contenders"] = list(dict.fromkeys([*chosen, str(variant)]))
-        st.session_state.variant_menu = False
+        widgets.renew("variant_menu")
 
     def change(name: str, value: object) -> None:
         store(with_values(variant, {name: value}))
