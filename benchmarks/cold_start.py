@@ -2,6 +2,7 @@
 
 import sys
 import tempfile
+import time
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -32,11 +33,13 @@ _STOPWATCH = """{
 
 
 def _first_page(browser: object, command: Sequence[str]) -> list[float]:
-    """Run is pressed as soon as the graph is there."""
+    """The address is opened as soon as the server answers, and Run is pressed as soon as the graph is there."""
+    began = time.monotonic()
     with (
         tempfile.TemporaryDirectory() as cache,
         serve(command, env={"XDG_CACHE_HOME": cache, "NUMBA_CACHE_DIR": cache}) as (address, process),
     ):
+        server = time.monotonic() - began
         tab = Tab(browser, address)
         tab.page.add_init_script(_STOPWATCH)
         tab.page.goto(address)
@@ -47,11 +50,11 @@ def _first_page(browser: object, command: Sequence[str]) -> list[float]:
         tab.close()
         for helper in psutil.Process(process.pid).children():
             helper.kill()
-    return [page, graph - page, curve]
+    return [server, page, graph - page, curve]
 
 
 def _summary(starts: list[list[float]]) -> str:
-    columns = zip(("page", "graph after it", "first curve"), np.transpose(starts), strict=True)
+    columns = zip(("server", "page", "graph after it", "first curve"), np.transpose(starts), strict=True)
     return ", ".join(f"{name} {np.median(s):.1f} s ({s.min():.1f} to {s.max():.1f})" for name, s in columns)
 
 

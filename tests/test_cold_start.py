@@ -1,14 +1,20 @@
 """What a server does while its machine code is not there yet."""
 
+import asyncio
 import os
+import signal
 import subprocess
 import sys
-from contextlib import contextmanager
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from unittest.mock import Mock
 
 import numpy as np
+import psutil
 import pytest
 from hypothesis import given, settings
+from streamlit.testing.v1.util import patch_config_options
 
 import bnviz
 from bnviz import code_cache
@@ -18,6 +24,8 @@ from bnviz.exact import greedy
 from bnviz.model import factor
 from bnviz.proposals import belief_propagation, tails
 from bnviz.sampling.kernels import points, program
+from bnviz.ui import server
+from tests.browser.driver import serve
 from tests.support import ROOT, flat, possible_evidence, random_network, seeds
 
 INTERPRETABLE = {
@@ -105,6 +113,42 @@ def test_compiling_is_reported_but_loading_from_the_cache_is_not(tmp_path):
     )
     assert run_cold(code, tmp_path) == ["loading", "False", "compiling", "True", "after", "False"]
     assert run_cold(code, tmp_path) == ["loading", "False", "after", "False"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no gentle signal to end a process")
+def test_a_server_compiles_before_its_first_visitor_and_stops_cleanly(tmp_path):
+    for command, status in ((("streamlit", "run", "app.py"), -signal.SIGTERM), (("bnviz", "app"), 0)):
+        with serve((sys.executable, "-m", *command), env={"NUMBA_CACHE_DIR": str(tmp_path)}) as (_, process):
+            (compiler,) = psutil.Process(process.pid).children()
+            assert compiler.cmdline()[-1] == "bnviz.algorithms.warm_up"
+            process.terminate()
+            assert process.wait(60) == status
+            with suppress(psutil.NoSuchProcess):
+                while compiler.status() != psutil.STATUS_ZOMBIE:
+                    time.sleep(0.05)
+            assert not list(tmp_path.rglob("complete"))
+
+
+@pytest.mark.parametrize(
+    ("options", "opened"),
+    [
+        ({"server.headless": True}, []),
+        ({"server.address": "127.0.0.1", "server.baseUrlPath": "lab"}, ["http://127.0.0.1:8600/lab"]),
+    ],
+)
+def test_a_server_opens_the_browser_unless_it_is_headless(options, opened, monkeypatch):
+    addresses = []
+    monkeypatch.setattr(server, "filler", lambda: None)
+    monkeypatch.setattr(server, "_prepare_first_page", lambda: None)
+    monkeypatch.setattr(server.cli_util, "open_browser", addresses.append)
+
+    async def start_and_stop():
+        async with server.lifespan(None):
+            assert addresses == opened
+
+    # In a thread of its own, since the browser tests leave an event loop running in this one.
+    with patch_config_options({"server.headless": False, "server.port": 8600} | options), ThreadPoolExecutor() as pool:
+        pool.submit(asyncio.run, start_and_stop()).result()
 
 
 def test_a_helper_that_hangs_is_waited_for_once(monkeypatch):

@@ -1,19 +1,23 @@
 """`bnviz app`: start the Streamlit server."""
 
+import signal
 import sys
 
+from bnviz.code_cache import filler
 from bnviz.resources import APP_ROOT
-from bnviz.session.warming import warming
 
 HELP = "open the app; further options go to `streamlit run`"
 
 
 def serve(streamlit_options: list[str]) -> None:
     if not {"-h", "--help"} & set(streamlit_options):
-        # Compiling can begin while the server and the browser are still starting.
-        warming().begin_loading()
+        # Compiling can begin while Streamlit is still being imported.
+        filler()
     from streamlit.web import cli
 
     # Streamlit reads .streamlit/config.toml beside the script, whatever the working folder.
     sys.argv = ["streamlit", "run", str(APP_ROOT / "app.py"), *streamlit_options]
+    # The server passes these on once it has shut down. Being told to stop is no failure.
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, lambda *_: sys.exit(0))
     cli.main(prog_name="streamlit")

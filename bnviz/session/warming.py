@@ -13,7 +13,6 @@ from bnviz.sampling.kernels.groups import draw_groups
 from bnviz.session.task import Task
 
 _STEPS: dict[str, Any] = {"drawing samples": draw_steps, "controlling and counting them": draw_groups}
-_LONGEST_FIRST_PAGE = 5.0  # seconds
 _first = threading.Lock()
 
 
@@ -21,22 +20,14 @@ class Warming:
     """On a cold cache another process compiles, and this one loads. Until then, small networks are solved in Python."""
 
     def __init__(self) -> None:
-        self._began, self._may_load = time.monotonic(), threading.Event()
+        self._began = time.monotonic()
         self._helper = filler()
         self._is_cold = self._helper is not None
         if self._helper:
             leave_compiling_to(self._helper, [kernel.__name__ for kernel in _STEPS.values()])
         when_compiling(lambda: setattr(self, "_is_cold", True))
         interpreting.set()
-        self.first_run: Task[None] = Task(self._prepare_first_run, ended=self._prepare_the_rest)
-
-    def begin_loading(self) -> None:
-        """Loading takes the interpreter for a second, so a first page that is being drawn goes before it."""
-        self._may_load.set()
-
-    def _prepare_first_run(self, _: Task[Any]) -> None:
-        self._may_load.wait(_LONGEST_FIRST_PAGE)
-        warm_up.rehearse(warm_up.FIRST_RUN)
+        self.first_run: Task[None] = Task(lambda _: warm_up.rehearse(warm_up.FIRST_RUN), ended=self._prepare_the_rest)
 
     def _prepare_the_rest(self) -> None:
         def work(_: Task[Any]) -> None:

@@ -65,8 +65,6 @@ def page(title: str) -> Iterator[Desk]:
         yield desk
     except BnvizError as problem:
         notices([("error", str(problem))])
-    finally:
-        warming().begin_loading()
 
 
 def _navigation(title: str, desk: Desk) -> None:

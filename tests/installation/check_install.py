@@ -76,7 +76,7 @@ def test_the_wheel_runs_with_the_lowest_dependencies(home):
 def test_the_wheel_serves_every_page_by_deep_link(home):
     require_chromium()
     with serve([home / "env/bin/bnviz", "app"], cwd=home) as (address, _), chromium() as browser:
-        # Explore comes last, so that the cold server's first page bypasses app.py.
+        # Explore comes last, so that the first page is a deep link.
         for path in reversed(PAGES):
             tab = Tab(browser, address).open(f"{path}?network=alarm")
             tab.page.locator(".bnviz-plot[data-frames]").first.wait_for()
