@@ -1,5 +1,6 @@
 """A chart or a network's graph that survives live updates and reports clicks, which `st.plotly_chart` does not."""
 
+import inspect
 from collections.abc import Callable, Sequence
 from importlib.util import find_spec
 from pathlib import Path
@@ -23,6 +24,8 @@ def _component() -> tuple[Callable[..., Any], dict[str, Any]]:
     """The component, and the addresses at which this server offers its sources and the installed plotly.js."""
     plotly, folder = find_spec("plotly"), ASSETS / "figure"
     assert plotly is not None
+    # Streamlit asks which module this is. Told nothing, `inspect` would look at the file of every loaded module.
+    inspect.modulesbyfile[__file__] = __name__
     library: Any = streamlit.components.v1.declare_component(
         "plotly", path=Path(plotly.origin or "").parent / "package_data"
     )

@@ -26,9 +26,14 @@ async def lifespan(_: st.App) -> AsyncIterator[None]:
 
 def _prepare_first_page() -> None:
     import bnviz.ui.explore.page  # noqa: F401
+    from bnviz.figures.drawing import drawing_of
+    from bnviz.session.task import Task
     from bnviz.session.warming import warming
+    from bnviz.session.workspace import Workspace
 
     warming()
+    # The layout is cached, and can be made while the browser loads its scripts.
+    Task(lambda _: drawing_of(Workspace.opening().network))
     # Streamlit would search every loaded module to learn whether it runs in a server.
     delta_generator._use_warning_has_been_displayed = True
 
