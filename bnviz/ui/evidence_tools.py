@@ -49,7 +49,7 @@ def evidence_tools(desk: Desk, with_state: bool = True) -> None:
     )
     if with_state:
         _state_box(desk)
-    menu = st.popover("Evidence", key="evidence_menu", on_change="rerun")
+    menu = widgets.menu("Evidence", "evidence_menu")
     if menu.open:
         with menu:
             evidence_list(desk, "evidence_in_menu")

@@ -12,6 +12,7 @@ from bnviz.experiments.verdict import counted
 from bnviz.formats.evidence.files import evidence_json
 from bnviz.formats.text.spreadsheet import to_csv_file
 from bnviz.session.desk import Desk
+from bnviz.ui import widgets
 from bnviz.ui.files import command_box, download
 from bnviz.ui.shell import compile_notices
 from bnviz.ui.state import action
@@ -42,7 +43,7 @@ def study_buttons(desk: Desk, slot: str, start: Callable[[], None], metric: str 
     result: StudyResult | None = desk.study_result(slot)
     st.button("Start", type="primary", icon=":material/play_arrow:", on_click=action(start), key="start")
     st.button("Cancel", on_click=action(desk.cancel_study, slot), disabled=not is_running(desk, slot), key="cancel")
-    menu = st.popover("Export", key=f"export_{slot}", on_change="rerun", disabled=result is None)
+    menu = widgets.menu("Export", f"export_{slot}", disabled=result is None)
     if menu.open and result:
         with menu, st.container(width=_MENU_WIDTH):
             _exports(result, slot, metric)
