@@ -19,9 +19,9 @@ def leave_compiling_to(helper: subprocess.Popen[bytes], kernels: Iterable[str]) 
 
 
 def wait_for_helper(name: str) -> None:
-    helper, deadline = _helpers.get(name.rpartition(".")[2]), time.monotonic() + _LONGEST_WAIT
+    kernel, deadline = name.rpartition(".")[2], time.monotonic() + _LONGEST_WAIT
     with waiting_for_another_process():
-        while _helpers and helper and helper.poll() is None and not _mark_of(name).exists():
+        while (helper := _helpers.get(kernel)) and helper.poll() is None and not _mark_of(name).exists():
             if time.monotonic() > deadline:
                 _helpers.clear()  # or every other kernel would wait as long again
             time.sleep(0.05)

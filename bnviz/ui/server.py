@@ -20,6 +20,7 @@ async def lifespan(_: st.App) -> AsyncIterator[None]:
     try:
         yield
     finally:
+        # A server that ends by a signal runs no `atexit` handler.
         if compiler:
             compiler.terminate()
 
