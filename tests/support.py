@@ -1,6 +1,8 @@
 """Small random networks, answers by enumeration, and the optional reference folder."""
 
+import asyncio
 import json
+from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 from pathlib import Path
 
@@ -126,3 +128,9 @@ def oddly_named_networks(draw):
         draft.add_node(NodeDraft(title, states, label=draw(st.just("") | names), position=position))
         draft.add_table(TableDraft(title, [titles[parent] for parent in node.parents], values=node.table.ravel()))
     return draft.build()
+
+
+def awaited(coroutine):
+    """In a thread of its own, since the browser tests leave an event loop running in this one."""
+    with ThreadPoolExecutor() as pool:
+        return pool.submit(asyncio.run, coroutine).result()

@@ -1,12 +1,10 @@
 """What a server does while its machine code is not there yet."""
 
-import asyncio
 import os
 import signal
 import subprocess
 import sys
 import time
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from unittest.mock import Mock
 
@@ -26,7 +24,7 @@ from bnviz.proposals import belief_propagation, tails
 from bnviz.sampling.kernels import points, program
 from bnviz.ui import server
 from tests.browser.driver import serve
-from tests.support import ROOT, flat, possible_evidence, random_network, seeds
+from tests.support import ROOT, awaited, flat, possible_evidence, random_network, seeds
 
 INTERPRETABLE = {
     factor: ["_add_into", "_sum_into", "_normalise_rows"],
@@ -146,9 +144,8 @@ def test_a_server_opens_the_browser_unless_it_is_headless(options, opened, monke
         async with server.lifespan(None):
             assert addresses == opened
 
-    # In a thread of its own, since the browser tests leave an event loop running in this one.
-    with patch_config_options({"server.headless": False, "server.port": 8600} | options), ThreadPoolExecutor() as pool:
-        pool.submit(asyncio.run, start_and_stop()).result()
+    with patch_config_options({"server.headless": False, "server.port": 8600} | options):
+        awaited(start_and_stop())
 
 
 def test_a_helper_that_hangs_is_waited_for_once(monkeypatch):

@@ -2,7 +2,6 @@
 
 import asyncio
 import time
-from concurrent.futures import ThreadPoolExecutor
 from unittest.mock import Mock
 
 import pytest
@@ -17,6 +16,7 @@ from streamlit.runtime.scriptrunner import ScriptRunnerEvent
 from streamlit.runtime.state import SafeSessionState
 
 from bnviz.ui.delivery import mend_delivery
+from tests.support import awaited
 
 
 @pytest.fixture(autouse=True)
@@ -105,6 +105,4 @@ def test_a_run_that_ended_is_heard_after_the_next_has_begun_but_an_interrupted_o
         assert session._scriptrunner is not ended
         return [call.args[0] for call in session._enqueue_forward_msg.call_args_list]
 
-    # In a thread of its own, since the browser tests leave an event loop running in this one.
-    with ThreadPoolExecutor() as pool:
-        assert pool.submit(asyncio.run, what_is_sent()).result() == ["the last element"]
+    assert awaited(what_is_sent()) == ["the last element"]
