@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint check-install benchmarks
+.PHONY: run test test-fast lint check-install benchmarks
 
 run: $(VENV)/.app
 	$(BIN)/bnviz app
@@ -10,6 +10,10 @@ run: $(VENV)/.app
 test: $(VENV)/.dev
 	$(BIN)/python -m bnviz.algorithms.warm_up
 	$(BIN)/pytest -q -n 2
+
+test-fast: $(VENV)/.dev
+	$(BIN)/python -m bnviz.algorithms.warm_up
+	$(BIN)/pytest -q -n 2 --ignore tests/browser -m "not slow"
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -3,10 +3,10 @@
 import streamlit as st
 
 if __name__ == "__main__":
-    from bnviz.ui.explore.page import explore
+    from bnviz.app.views.explore.page import explore
 
     explore()
 else:
-    from bnviz.ui.server import lifespan
+    from bnviz.app.server import lifespan
 
     app = st.App(__file__, lifespan=lifespan)

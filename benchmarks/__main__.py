@@ -21,6 +21,7 @@ NAMES = (
     "reading",
     "studies",
     "app",
+    "compiling",
     "cold_start",
     "classroom",
 )

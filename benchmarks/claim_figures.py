@@ -9,10 +9,10 @@ from pathlib import Path
 
 from plotly import io as plotly_io
 
-from bnviz.experiments.claims import Finding
-from bnviz.experiments.papers import EXPERIMENTS
-from bnviz.experiments.verdict import Ratio
 from bnviz.figures.ratios import claims_chart
+from bnviz.studies.papers.claims import Finding
+from bnviz.studies.papers.experiments import EXPERIMENTS
+from bnviz.studies.statistics.verdict import Ratio
 from tests.browser.driver import ROOT, chromium
 
 

@@ -11,13 +11,13 @@ import numpy as np
 
 import bnviz
 from bnviz.algorithms.registry import Setting
-from bnviz.arrays import Floats
-from bnviz.experiments.bench import Bench
-from bnviz.experiments.case_files import read_cases
-from bnviz.experiments.cases import Case
-from bnviz.experiments.measure import Record
-from bnviz.experiments.summary import errors
+from bnviz.common.arrays import Floats
 from bnviz.sampling.budget import Budget
+from bnviz.studies.cases.case_set import Case
+from bnviz.studies.cases.files import read_cases
+from bnviz.studies.running.measure import Record
+from bnviz.studies.running.runner import StudyRunner
+from bnviz.studies.statistics.summary import errors
 
 DATA = Path(os.environ.get("BNVIZ_BENCHMARK_DATA", Path(__file__).parents[2] / "shared"))
 
@@ -44,7 +44,7 @@ def exact_marginals(case: Case) -> Floats:
 
 
 def run(chosen: Sequence[Case], setting: str, budget: Budget) -> list[Record]:
-    return Bench().cross(chosen, [Setting.parse(setting)], budget)
+    return StudyRunner().cross(chosen, [Setting.parse(setting)], budget)
 
 
 def median_error(records: Sequence[Record]) -> float:

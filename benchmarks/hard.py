@@ -10,7 +10,7 @@ import numpy as np
 import bnviz
 from benchmarks.common import DATA, MissingData, Row, cases, exact_marginals, seconds_of
 from bnviz.algorithms.registry import Setting
-from bnviz.arrays import Floats
+from bnviz.common.arrays import Floats
 from bnviz.errors import NoWeightError
 from bnviz.exact.solve import solve
 from bnviz.formats.evidence.uai import read_marginals

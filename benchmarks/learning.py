@@ -7,11 +7,11 @@ import numpy as np
 import bnviz
 from benchmarks.common import Row, cases, exact_marginals, median_error, run
 from bnviz.algorithms.registry import Setting
-from bnviz.experiments.bench import Bench, LocalCores
-from bnviz.experiments.cases import generated_cases
 from bnviz.model.metrics import hellinger
 from bnviz.sampling.budget import Budget
 from bnviz.sampling.estimate import INTERVAL_FACTOR
+from bnviz.studies.cases.case_set import generated_cases
+from bnviz.studies.running.runner import LocalCores, StudyRunner
 
 _BUDGET = Budget(100_000)
 _LEARNERS = (
@@ -54,7 +54,7 @@ def at_equal_samples() -> Iterator[Row]:
 
 def at_equal_time() -> Iterator[Row]:
     rivals = [Setting("ris-epis"), Setting("epis")]
-    records = Bench(LocalCores(threads=1)).cross(cases("andes")[::3], rivals, Budget(seconds=1))
+    records = StudyRunner(LocalCores(threads=1)).cross(cases("andes")[::3], rivals, Budget(seconds=1))
     ours, theirs = (median_error([r for r in records if r.setting == str(rival)]) for rival in rivals)
     result = f"{ours:.2g}, {ours / theirs:.2f} × `epis`"
     yield Row("`ris-epis`, andes, every third case, 1 s on one thread", result)

@@ -8,7 +8,7 @@ from benchmarks.common import Row
 
 _SCRIPT = """
 import sys, bnviz
-from bnviz.session.workspace import first_scenario
+from bnviz.app.state.workspace import first_scenario
 bnviz.infer(bnviz.load("andes"), first_scenario("andes"), sys.argv[1], samples=int(sys.argv[2]), seed=1, threads=1)
 print(next(line.split()[1] for line in open("/proc/self/status") if line.startswith("VmHWM")))
 """

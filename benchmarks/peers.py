@@ -13,11 +13,11 @@ from pgmpy.sampling import BayesianModelSampling
 
 import bnviz
 from benchmarks.common import Row, cases, exact_marginals, median_error, run, seconds_of
-from bnviz.arrays import Floats
-from bnviz.experiments.cases import Case
+from bnviz.common.arrays import Floats
 from bnviz.model.metrics import hellinger
 from bnviz.model.network import Network
 from bnviz.sampling.budget import Budget
+from bnviz.studies.cases.case_set import Case
 
 _SAMPLERS = (
     "WeightedSampling",

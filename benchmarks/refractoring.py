@@ -7,28 +7,28 @@ import numpy as np
 
 import bnviz
 from benchmarks.common import Row, run, seconds_of
-from bnviz.algorithms.appraisal import appraise, scope_mark
-from bnviz.algorithms.structure import structure
+from bnviz.algorithms.refractoring.arc_selection import structure
+from bnviz.algorithms.refractoring.kl_floor import analyse_floor, scope_mark
+from bnviz.app.state.workspace import first_scenario
+from bnviz.common.notation import compact
 from bnviz.exact.solve import REFERENCE_MEMORY
-from bnviz.experiments.cases import Case
-from bnviz.experiments.papers import synthetic_cases
-from bnviz.experiments.summary import log_ratios
-from bnviz.model.effort import Effort
 from bnviz.model.query import Query
-from bnviz.notation import compact
-from bnviz.proposals.refractor import INFORMATIVE
+from bnviz.model.work import WorkCounter
+from bnviz.proposals.refractoring.added_arcs import INFORMATIVE
 from bnviz.sampling.budget import Budget
-from bnviz.session.workspace import first_scenario
+from bnviz.studies.cases.case_set import Case
+from bnviz.studies.papers.experiments import synthetic_cases
+from bnviz.studies.statistics.summary import log_ratios
 
 
 def informative_arcs() -> Iterator[Row]:
     for name in ("alarm", "hepar2", "win95pts", "andes"):
         query = Query.of(bnviz.load(name), first_scenario(name))
-        found = appraise(query, INFORMATIVE, 4096, 40, REFERENCE_MEMORY, Effort())
+        found = analyse_floor(query, INFORMATIVE, 4096, 40, REFERENCE_MEMORY, WorkCounter())
         floors = found.floors or []
-        paper = scope_mark(found, "ancestors", 4096, REFERENCE_MEMORY, Effort())
+        paper = scope_mark(found, "ancestors", 4096, REFERENCE_MEMORY, WorkCounter())
         best = ", ".join(f"{floors[count]:.2g}" for count in (0, 5, 10, 20, 40))
-        seconds = seconds_of(partial(structure, query, INFORMATIVE, 4096, 20, Effort()), repeats=3)
+        seconds = seconds_of(partial(structure, query, INFORMATIVE, 4096, 20, WorkCounter()), repeats=3)
         result = f"{best}; `ancestors` {compact(paper.floor)} with {paper.arcs:,}; 20 chosen in {seconds:.2f} s"
         yield Row(f"{name}: floor with 0, 5, 10, 20, 40 arcs", result)
 

@@ -9,12 +9,12 @@ import numpy as np
 import bnviz
 from benchmarks.common import Row
 from bnviz.algorithms.registry import Setting
-from bnviz.experiments.bench import Bench, LocalCores
-from bnviz.experiments.cases import generated_cases, numbered
-from bnviz.experiments.summary import errors, paired_ratio
-from bnviz.experiments.verdict import Outcome, Ratio
 from bnviz.sampling.budget import Budget
 from bnviz.sampling.sampler import available_cores
+from bnviz.studies.cases.case_set import generated_cases, numbered
+from bnviz.studies.running.runner import LocalCores, StudyRunner
+from bnviz.studies.statistics.summary import errors, paired_ratio
+from bnviz.studies.statistics.verdict import Outcome, Ratio
 
 _WORK = 10_000.0
 _SEEDS, _STUDIES = 40, 2000  # each study draws two of the seeds for each case
@@ -27,7 +27,9 @@ def measure() -> Iterator[Row]:
     references = [case.reference for case in cases]
 
     # A study gives both settings the same seeds, and equal settings then tie. Other seeds are the harder test.
-    pool = [Bench(LocalCores(1)).cross(numbered(references, k), [_EPIS], Budget(work=_WORK)) for k in range(_SEEDS)]
+    pool = [
+        StudyRunner(LocalCores(1)).cross(numbered(references, k), [_EPIS], Budget(work=_WORK)) for k in range(_SEEDS)
+    ]
     logs, random = np.log([errors(runs) for runs in pool]), np.random.default_rng(1)
     studies = [np.subtract(*random.permuted(logs, axis=0)[:2]) for _ in range(_STUDIES)]
     for size in _SIZES:
@@ -38,7 +40,7 @@ def measure() -> Iterator[Row]:
 
     load = [subprocess.Popen([sys.executable, "-c", "while True: pass"]) for _ in range(available_cores())]
     try:
-        timed = [Bench().cross(numbered(references, k), [_EPIS, _TWIN], Budget(seconds=0.01)) for k in range(40)]
+        timed = [StudyRunner().cross(numbered(references, k), [_EPIS, _TWIN], Budget(seconds=0.01)) for k in range(40)]
     finally:
         for process in load:
             process.kill()

@@ -1,6 +1,13 @@
 """See and tune importance sampling in discrete Bayesian networks.
 
-The names in `__all__` are the public interface. Submodules are internal.
+    >>> import bnviz
+    >>> result = bnviz.infer(bnviz.load("asia"), {"smoke": "yes"}, seed=1)
+    >>> round(result.marginals["lung"]["yes"], 2)
+    0.1
+
+The names in `__all__` are the public interface, and the packages inside are internal. To read the source, start with
+`model` for the data, `algorithms` for the samplers, or `app` for the screens. Each package's `__init__.py` says what
+it is for, and `docs/architecture.md` shows how they fit together.
 """
 
 from importlib import import_module
@@ -18,13 +25,13 @@ from bnviz.errors import (
 )
 
 if TYPE_CHECKING:
-    from bnviz.api import load, load_cases, load_evidence, save
+    from bnviz.api.files import load, load_cases, load_evidence, save
+    from bnviz.api.inference import infer, sample
+    from bnviz.api.refractoring import RefractorResult, refractor
+    from bnviz.api.results import Result
+    from bnviz.api.studies import StudyReport, compare, tune
     from bnviz.formats.networks.pgmpy_models import from_pgmpy, to_pgmpy
-    from bnviz.inference import infer, sample
     from bnviz.model.network import Network
-    from bnviz.refractoring import RefractorResult, refractor
-    from bnviz.results import Result
-    from bnviz.studies import StudyReport, compare, tune
 
 __all__ = [
     "BnvizError",
@@ -53,13 +60,13 @@ __all__ = [
 ]
 
 _HOMES = {
-    "api": ("load", "load_cases", "load_evidence", "save"),
+    "api.files": ("load", "load_cases", "load_evidence", "save"),
     "formats.networks.pgmpy_models": ("from_pgmpy", "to_pgmpy"),
-    "inference": ("infer", "sample"),
+    "api.inference": ("infer", "sample"),
     "model.network": ("Network",),
-    "refractoring": ("RefractorResult", "refractor"),
-    "results": ("Result",),
-    "studies": ("StudyReport", "compare", "tune"),
+    "api.refractoring": ("RefractorResult", "refractor"),
+    "api.results": ("Result",),
+    "api.studies": ("StudyReport", "compare", "tune"),
 }
 
 

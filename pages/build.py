@@ -2,16 +2,16 @@
 
 import streamlit as st
 
-from bnviz.resources import ASSETS
-from bnviz.ui.build.graph import gestures
-from bnviz.ui.build.view import sidebar, toolbar, workbench
-from bnviz.ui.shell import page
-from bnviz.ui.state import live
+from bnviz.app.views.build.graph import gestures
+from bnviz.app.views.build.view import graph_and_editor, sidebar, toolbar
+from bnviz.app.views.shell import page
+from bnviz.app.views.state import live
+from bnviz.common.paths import ASSETS
 
-with page("Build") as desk:
+with page("Build") as session:
     st.html(ASSETS / "build" / "build.css")
     gestures()
     with st.sidebar:
-        sidebar(desk)
-    toolbar(desk)
-    live(desk, lambda: workbench(desk))
+        sidebar(session)
+    toolbar(session)
+    live(session, lambda: graph_and_editor(session))

@@ -2,16 +2,16 @@
 
 import streamlit as st
 
-from bnviz.experiments.cases import GENERATED
-from bnviz.ui.network_picker import network_picker
-from bnviz.ui.shell import page
-from bnviz.ui.state import live
-from bnviz.ui.studies.compare import compare_results, compare_toolbar
-from bnviz.ui.studies.design import design_controls
+from bnviz.app.views.controls.network_picker import network_picker
+from bnviz.app.views.shell import page
+from bnviz.app.views.state import live
+from bnviz.app.views.studies.compare import compare_results, compare_toolbar
+from bnviz.app.views.studies.design import design_controls
+from bnviz.studies.cases.case_set import GENERATED
 
-with page("Compare") as desk:
+with page("Compare") as session:
     with st.sidebar:
-        network_picker(desk)
-        design = design_controls(desk, GENERATED, usual_count=30, usual_samples=100_000)
-    compare_toolbar(desk, design)
-    live(desk, lambda: compare_results(desk, design), seconds=0.5)
+        network_picker(session)
+        design = design_controls(session, GENERATED, usual_count=30, usual_samples=100_000)
+    compare_toolbar(session, design)
+    live(session, lambda: compare_results(session, design), seconds=0.5)

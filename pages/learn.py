@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from bnviz.ui.learn.course import lesson_picker, show_lesson
-from bnviz.ui.shell import page
+from bnviz.app.views.learn.course import lesson_picker, show_lesson
+from bnviz.app.views.shell import page
 
-with page("Learn") as desk:
+with page("Learn") as session:
     with st.sidebar:
-        number = lesson_picker(desk)
-    show_lesson(desk, number)
+        number = lesson_picker(session)
+    show_lesson(session, number)

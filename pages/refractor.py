@@ -2,23 +2,23 @@
 
 import streamlit as st
 
-from bnviz.ui.evidence_tools import evidence_tools
-from bnviz.ui.network_picker import network_picker
-from bnviz.ui.refractor.plan import refractor_controls
-from bnviz.ui.refractor.race import tempering_control
-from bnviz.ui.refractor.view import graph_control, refractor_view, use_in_explore
-from bnviz.ui.shell import page
-from bnviz.ui.state import action, live
+from bnviz.app.views.controls.evidence import evidence_tools
+from bnviz.app.views.controls.network_picker import network_picker
+from bnviz.app.views.refractor.plan import refractor_controls
+from bnviz.app.views.refractor.race import tempering_control
+from bnviz.app.views.refractor.view import graph_control, refractor_view, use_in_explore
+from bnviz.app.views.shell import page
+from bnviz.app.views.state import action, live
 
-with page("Refractor") as desk:
+with page("Refractor") as session:
     with st.sidebar:
-        network_picker(desk)
-        choices = refractor_controls(desk)
+        network_picker(session)
+        choices = refractor_controls(session)
         tempering_control()
-        graph = graph_control(desk)
+        graph = graph_control(session)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        evidence_tools(desk)
+        evidence_tools(session)
         st.space("stretch")
         tip = "Open the race's refractored sampler, with these arcs"
-        st.button("Use in Explore", type="primary", help=tip, on_click=action(use_in_explore, desk, choices))
-    live(desk, lambda: refractor_view(desk, choices, graph))
+        st.button("Use in Explore", type="primary", help=tip, on_click=action(use_in_explore, session, choices))
+    live(session, lambda: refractor_view(session, choices, graph))

@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from bnviz.ui.shell import page
-from bnviz.ui.state import live
-from bnviz.ui.studies.reproduce import experiment_picker, reproduce_results, reproduce_toolbar
+from bnviz.app.views.shell import page
+from bnviz.app.views.state import live
+from bnviz.app.views.studies.reproduce import experiment_picker, reproduce_results, reproduce_toolbar
 
-with page("Reproduce") as desk:
+with page("Reproduce") as session:
     with st.sidebar:
         experiment = experiment_picker()
-    reproduce_toolbar(desk, experiment)
-    live(desk, lambda: reproduce_results(desk, experiment), seconds=0.5)
+    reproduce_toolbar(session, experiment)
+    live(session, lambda: reproduce_results(session, experiment), seconds=0.5)

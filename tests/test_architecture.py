@@ -1,49 +1,85 @@
+"""The layers of the package, and the rules that keep it easy to find one's way in."""
+
 import ast
+from collections import Counter
+from graphlib import TopologicalSorter
 
 import pytest
 
 from tests.support import ROOT
 
+# From the bottom up. A part imports only from the parts before it.
 LAYERS = [
-    {"code_cache"},
-    {"arrays", "compiled", "errors", "notation", "resources", "turns"},
-    {"late_imports", "model"},
-    {"formats"},
-    {"editing"},
-    {"exact"},
-    {"proposals"},
-    {"sampling"},
-    {"algorithms"},
-    {"api"},
-    {"experiments"},
-    {"session"},
-    {"figures"},
-    {"results"},
-    {"inference", "refractoring", "studies"},
-    {"ui", "cli"},
-    {"__init__", "__main__"},
+    "errors",
+    "common",
+    "jit",
+    "model",
+    "formats",
+    "editing",
+    "exact",
+    "proposals",
+    "sampling",
+    "algorithms",
+    "runs",
+    "studies",
+    "figures",
+    "api",
+    "app",
+    "cli",
+    "__init__",
+    "__main__",
 ]
-LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names}
+TREES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts): ast.parse(path.read_text(encoding="utf-8"))
+    for path in ROOT.glob("bnviz/**/*.py")
+}
+
+
+def imports_of(module):
+    """Every dotted name that the module imports, at its top or inside a function."""
+    for node in ast.walk(TREES[module]):
+        if isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+
+
+def own_imports_of(module):
+    return {name if name in TREES else name.rpartition(".")[0] for name in imports_of(module)} & TREES.keys()
+
+
+def part_of(module):
+    return module.split(".")[1]
 
 
 def test_every_part_has_a_layer():
-    parts = {path.relative_to(ROOT / "bnviz").parts[0].removesuffix(".py") for path in ROOT.glob("bnviz/**/*.py")}
-    assert parts == LEVEL.keys()
+    assert {part_of(module) for module in TREES} == set(LAYERS)
 
 
-@pytest.mark.parametrize("part", sorted(LEVEL))
+@pytest.mark.parametrize("part", LAYERS)
 def test_imports_point_downward(part):
-    paths = [*ROOT.glob(f"bnviz/{part}.py"), *ROOT.glob(f"bnviz/{part}/**/*.py")]
-    assert paths
-    for path in paths:
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            modules = (
-                [f"{node.module}.{alias.name}" for alias in node.names] if isinstance(node, ast.ImportFrom) else []
-            )
-            modules += [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
-            for top, _, rest in (module.partition(".") for module in modules):
-                if top == "bnviz":
-                    other = rest.partition(".")[0]
-                    assert other == part or LEVEL[other] < LEVEL[part], f"{path} imports {other}"
-                elif top == "streamlit":
-                    assert part == "ui" or path == ROOT / "bnviz/cli/app.py", path
+    allowed = LAYERS[: LAYERS.index(part) + 1]
+    modules = [module for module in TREES if part_of(module) == part]
+    assert [(m, other) for m in modules for other in own_imports_of(m) if part_of(other) not in allowed] == []
+
+
+def test_the_library_does_not_import_the_app():
+    users = {module for module in TREES if any(part_of(other) == "app" for other in own_imports_of(module))}
+    assert {module for module in users if part_of(module) != "app"} <= {"bnviz.cli.app"}
+
+
+def test_streamlit_stays_in_the_views_and_the_server():
+    users = {module for module in TREES if any(name.startswith("streamlit") for name in imports_of(module))}
+    assert {module for module in users if not module.startswith("bnviz.app.views.")} == {
+        "bnviz.app.server",
+        "bnviz.cli.app",
+    }
+
+
+def test_no_modules_import_each_other_in_a_cycle():
+    assert len(list(TopologicalSorter({m: own_imports_of(m) for m in TREES}).static_order())) == len(TREES)
+
+
+def test_no_two_classes_share_a_name():
+    classes = (node for tree in TREES.values() for node in ast.walk(tree) if isinstance(node, ast.ClassDef))
+    assert [name for name, count in Counter(node.name.lstrip("_") for node in classes).items() if count > 1] == []

@@ -11,7 +11,7 @@ from bnviz.algorithms.algorithm import Algorithm
 from bnviz.algorithms.importance import COMMON
 from bnviz.algorithms.learner import Learner
 from bnviz.algorithms.parameters import Options
-from bnviz.arrays import Array, Floats
+from bnviz.common.arrays import Array, Floats
 from bnviz.model.factor import TINY
 from bnviz.model.query import Query
 from bnviz.proposals.epis import epis_proposal
@@ -57,7 +57,9 @@ def _down_the_gradient(learner: Learner, stage: int, states: Array, log_weights:
 
 def _learn_then_sample(update: Update, query: Query, options: Options, context: Context) -> Iterator[Snapshot]:
     start = (
-        epis_proposal(query, options["lbp_steps"], context.effort) if "lbp_steps" in options else prior_proposal(query)
+        epis_proposal(query, options["lbp_steps"], context.work_counter)
+        if "lbp_steps" in options
+        else prior_proposal(query)
     )
     learner, size = Learner(start, options, context), options["stage_size"]
     for stage in range(options["stages"]):

@@ -6,9 +6,9 @@ import numpy as np
 
 from bnviz.algorithms.algorithm import Algorithm
 from bnviz.algorithms.parameters import Options
+from bnviz.common.late_imports import networkx
 from bnviz.errors import NoWeightError, quoted
 from bnviz.exact.solve import require_possible, solve
-from bnviz.late_imports import networkx
 from bnviz.model.query import Query
 from bnviz.proposals.belief_propagation import propagate
 from bnviz.sampling.budget import Context
@@ -19,7 +19,7 @@ _CONVERGED = 1e-6
 
 
 def _run_exact(query: Query, _: Options, context: Context) -> Iterator[Snapshot]:
-    posterior = solve(query, context.memory, context.pulse)
+    posterior = solve(query, context.memory, context.check_cancelled)
     estimate = Estimate(
         posterior.marginals,
         np.zeros_like(posterior.marginals),
@@ -41,7 +41,7 @@ def _has_loops(query: Query) -> bool:
 def _run_lbp(query: Query, options: Options, context: Context) -> Iterator[Snapshot]:
     require_possible(query)
     network, rounds = query.network, options["lbp_steps"]
-    messages = propagate(query, range(len(network)), rounds, context.effort)
+    messages = propagate(query, range(len(network)), rounds, context.work_counter)
     marginals = query.certainties()
     for node in (*query.relevant, *query.barren):
         belief = messages.pi[network.span(node)] * messages.lam[network.span(node)]

@@ -11,7 +11,7 @@ from bnviz.sampling.budget import Context
 
 def _proposal(query: Query, options: Options, context: Context) -> Proposal:
     order, max_table, matching = options["order"], options["max_table"], options["matching"]
-    return elimination_proposal(query, order, max_table, matching, context.effort, context.memory)
+    return elimination_proposal(query, order, max_table, matching, context.work_counter, context.memory)
 
 
 ELIMINATION = Algorithm(

@@ -13,7 +13,9 @@ EPIS = Algorithm(
     "EPIS",
     "Propagates the evidence first, and leans each table toward it.",
     "Yuan and Druzdzel, Importance Sampling Algorithms for Bayesian Networks",
-    importance_runner(lambda query, o, context: evidence_first(epis_proposal(query, o["lbp_steps"], context.effort))),
+    importance_runner(
+        lambda query, o, context: evidence_first(epis_proposal(query, o["lbp_steps"], context.work_counter))
+    ),
     (*COMMON, "lbp_steps", "uniform_parents", "lookahead"),
     {"epsilon": None},
 )

@@ -7,12 +7,14 @@ from math import inf
 
 from bnviz.algorithms.algorithm import Runner
 from bnviz.algorithms.parameters import Options
-from bnviz.model.effort import Effort
 from bnviz.model.query import Query
+from bnviz.model.work import WorkCounter
 from bnviz.proposals.proposal import Proposal
 from bnviz.proposals.tails import cut_off, tempered, with_uniform_parents
 from bnviz.sampling.budget import Context
-from bnviz.sampling.ceiling import Ceiling
+from bnviz.sampling.costs import step_costs
+from bnviz.sampling.diagnostics.reference_samples import MOST_NODES, ReferenceSamples, from_elimination
+from bnviz.sampling.diagnostics.weight_bound import WeightBound
 from bnviz.sampling.importance import ImportanceSampler
 from bnviz.sampling.kernels.blankets import MERGED_ENTRIES, Estimator
 from bnviz.sampling.kernels.control import NO_CHECKPOINTS, Checkpoints
@@ -20,10 +22,8 @@ from bnviz.sampling.kernels.points import make_points, stream
 from bnviz.sampling.kernels.program import Program, compile_program
 from bnviz.sampling.paths import record_paths
 from bnviz.sampling.pilot import CONTROLS, Pilot, checkpoint_positions, partial_weights
-from bnviz.sampling.prices import step_prices
 from bnviz.sampling.run import run_rounds
 from bnviz.sampling.snapshot import Remarks, Snapshot
-from bnviz.sampling.witnesses import MOST_NODES, Witnesses, from_elimination
 
 CONTROL = ("control", "alpha_s", "alpha_r", "cv_c", "pilot", "checkpoint_every")
 ESTIMATOR = ("rao_blackwell", "points")
@@ -70,14 +70,14 @@ class Prepared:
             return self
         size = _SHOWN_PILOT if rules.resamples else options["pilot"]
         positions = checkpoint_positions(self.program, rules, options.get("checkpoint_every"), size)
-        price = step_prices(self.program, query)[: positions[-1]].sum()
+        cost = step_costs(self.program, query)[: positions[-1]].sum()
         recorded = partial_weights(
             query.network,
             self.program,
             positions,
             size,
             context.seed,
-            lambda count: context.effort.spend(count * price),
+            lambda count: context.work_counter.spend(count * cost),
         )
         pilot = Pilot(recorded, positions, rules, options["alpha_r"], options["alpha_s"], options["cv_c"])
         return replace(self, pilot=pilot)
@@ -87,16 +87,16 @@ class Prepared:
         return ImportanceSampler(self.program, self.estimator, points, stream(seed, purpose), self.checkpoints, keep)
 
     @property
-    def _needs_ceiling(self) -> bool:
-        """Scouts would double a quick sampler's cost, so it has them on Markov networks alone, where modes abound."""
+    def _needs_weight_bound(self) -> bool:
+        """The annealed search would double a quick sampler's cost, so only Markov networks, with many modes, get it."""
         query = self.proposal.query
         return self.proposal.log_bound < inf or (bool(query.network.likelihoods) and not query.has_zeros)
 
-    def _witnesses(self, seed: int, learned: Proposal | None) -> Iterator[Callable[[], Witnesses]]:
+    def _reference_samples(self, seed: int, learned: Proposal | None) -> Iterator[Callable[[], ReferenceSamples]]:
         query, pilot = self.proposal.query, self.pilot
         if pilot and pilot.active and pilot.rules.rejects and not pilot.rules.by_halves:
-            yield lambda: pilot.witnesses
-        unwatched = bool(query.network.likelihoods) and not self._needs_ceiling
+            yield lambda: pilot.reference_samples
+        unwatched = bool(query.network.likelihoods) and not self._needs_weight_bound
         if (learned or unwatched) and len(query.relevant) <= MOST_NODES:
             yield cache(lambda: from_elimination(learned or self.proposal, seed))
 
@@ -113,8 +113,10 @@ class Prepared:
             None if pilot is None else lambda: pilot.report,
             warnings=warnings,
             paths=lambda: record_paths(self.proposal.query.network, self.program, self.checkpoints, seed),
-            ceiling=Ceiling(learned or self.proposal, seed, Effort()) if self._needs_ceiling else None,
-            witnesses=tuple(self._witnesses(seed, learned)),
+            weight_bound=WeightBound(learned or self.proposal, seed, WorkCounter())
+            if self._needs_weight_bound
+            else None,
+            reference_samples=tuple(self._reference_samples(seed, learned)),
         )
 
 
@@ -128,7 +130,7 @@ def importance_runner(make_proposal: Callable[[Query, Options, Context], Proposa
     def run(query: Query, options: Options, context: Context) -> Iterator[Snapshot]:
         proposal = thickened(make_proposal(query, options, context), options)
         prepared = Prepared.of(proposal, options)
-        context.effort.spend_entries(prepared.entries)
+        context.work_counter.spend_entries(prepared.entries)
         prepared = prepared.with_control(context)
         remarks = prepared.remarks(context.seed)
         yield from run_rounds(query, prepared.sampler(context.seed), context, lambda: remarks)

@@ -8,8 +8,8 @@ import numpy as np
 
 from bnviz.algorithms.importance import Prepared, thickened
 from bnviz.algorithms.parameters import Options
-from bnviz.algorithms.structure import structure
-from bnviz.arrays import Array, Floats
+from bnviz.algorithms.refractoring.arc_selection import structure
+from bnviz.common.arrays import Array, Floats
 from bnviz.model.factor import TINY
 from bnviz.proposals.learning import Entries, effective_samples, scaled_weights
 from bnviz.proposals.proposal import Proposal
@@ -25,7 +25,7 @@ FEWEST_EFFECTIVE = 25
 REMEDY_ESS = 50
 STARVED = "Learning had too few effective samples"
 
-# Prices in draws: counting one sample into one table, and updating one entry of q.
+# Costs in draws: counting one sample into one table, and updating one entry of q.
 _VISIT, _UPDATE = 1.5, 20.0
 
 
@@ -34,15 +34,15 @@ class Learner:
         proposal = thickened(start, options)
         if "scope" in options:
             limits = options["max_table"], options["max_arcs"]
-            proposal = structure(start.query, options["scope"], *limits, context.effort).widen(proposal)
+            proposal = structure(start.query, options["scope"], *limits, context.work_counter).widen(proposal)
         # ris-epis keeps its tables small on purpose, so the arcs that it leaves out are no cause for a warning.
         self._from_epis = "lbp_steps" in options
         self._notes = proposal.warnings if self._from_epis else ()
         proposal = replace(proposal, warnings=()) if self._from_epis else proposal
         # Node order suits both structures, so a plain and a refractored run share their random numbers.
         self.prepared = Prepared.of(proposal, options)
-        context.effort.spend_entries(2 * self.prepared.entries)
-        self.options, self.entries, self._effort = options, Entries(proposal), context.effort
+        context.work_counter.spend_entries(2 * self.prepared.entries)
+        self.options, self.entries, self._work_counter = options, Entries(proposal), context.work_counter
         self._tables = pack([step.parts[0] for step in proposal.steps], by_row=False)
         self.start: Floats = self._tables.values
         self.q = self.start
@@ -52,7 +52,7 @@ class Learner:
 
     def counts(self, states: Array, weights: Floats) -> Floats:
         """The weight that fell on each entry of q."""
-        self._effort.spend(_VISIT * len(weights) * len(self.prepared.proposal.steps))
+        self._work_counter.spend(_VISIT * len(weights) * len(self.prepared.proposal.steps))
         return visits(self._tables, states, weights)
 
     def frequencies(self, counts: Floats, sample_weight: float, unvisited: Floats) -> Floats:
@@ -65,7 +65,7 @@ class Learner:
         program = self.prepared.program
         program.parts.values[: len(q)] = self.q
         refresh(program, program.proposal_steps)
-        self._effort.spend(_UPDATE * len(q))
+        self._work_counter.spend(_UPDATE * len(q))
         self._stage_count += 1
         # Ever fewer of the later stages are recorded, so that memory stays flat.
         if self._stage_count % (1 << max(self._stage_count.bit_length() - 5, 0)) == 0:

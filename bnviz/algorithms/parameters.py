@@ -7,7 +7,7 @@ from typing import Any
 
 from bnviz.errors import ParameterError, quoted, unknown
 from bnviz.proposals.elimination import ORDERS
-from bnviz.proposals.refractor import SCOPES
+from bnviz.proposals.refractoring.added_arcs import SCOPES
 from bnviz.sampling.kernels.points import KINDS
 from bnviz.sampling.pilot import CONTROLS
 

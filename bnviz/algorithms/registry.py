@@ -3,13 +3,14 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 
-from bnviz.algorithms import adaptive, auto, backward, deterministic, elimination, epis, markov, prior
+from bnviz.algorithms import adaptive, backward, deterministic, elimination, epis, mcmc, prior
 from bnviz.algorithms.algorithm import Algorithm
+from bnviz.algorithms.auto.sampler import AUTO
 from bnviz.algorithms.parameters import PARAMETERS, Options, Value, show
 from bnviz.errors import ParameterError, unknown
 from bnviz.exact.solve import DEFAULT_MEMORY
-from bnviz.model.effort import no_pulse
 from bnviz.model.query import Query
+from bnviz.model.work import never_cancelled
 from bnviz.sampling.budget import Budget, Context
 from bnviz.sampling.snapshot import Snapshot
 
@@ -26,9 +27,9 @@ _LISTED = (
     adaptive.RIS_EPIS,
     backward.BACKWARD,
     elimination.ELIMINATION,
-    auto.AUTO,
-    markov.GIBBS,
-    markov.ANNEALED,
+    AUTO,
+    mcmc.GIBBS,
+    mcmc.ANNEALED,
     deterministic.LBP,
     deterministic.EXACT,
 )
@@ -105,17 +106,17 @@ class Setting:
         seed: int,
         threads: int,
         memory: int = DEFAULT_MEMORY,
-        pulse: Callable[[], None] = no_pulse,
+        check_cancelled: Callable[[], None] = never_cancelled,
     ) -> Iterator[Snapshot]:
         """The clock starts when the first snapshot is asked for, and stands still between snapshots.
 
-        `pulse` is called during long set-up and after every round. It may wait, or raise to stop the run.
+        `check_cancelled` is called during long set-up and after every round. It may wait, or raise to stop the run.
         """
         algorithm = find_algorithm(self.algorithm)
         options = algorithm.resolve(self.parameters)
         # A fresh query has none of its tables cut yet, so every run pays for its whole set-up.
         fresh = Query(query.network, query.hard, query.soft)
-        yield from algorithm.run(fresh, options, Context.of(fresh, budget, seed, threads, memory, pulse))
+        yield from algorithm.run(fresh, options, Context.of(fresh, budget, seed, threads, memory, check_cancelled))
 
 
 def parse_assignments(texts: list[str]) -> dict[str, str]:

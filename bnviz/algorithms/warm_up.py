@@ -1,14 +1,13 @@
 """Compiling, or loading from the cache, every kernel before it is needed. It can be run as a script."""
 
 import gc
-import sys
 from contextlib import suppress
 
 from bnviz.algorithms.registry import Setting
-from bnviz.code_cache import mark_as_full
-from bnviz.compiled import interpreting
 from bnviz.errors import NoWeightError
 from bnviz.formats.samples import sample_network
+from bnviz.jit.cache import mark_as_full
+from bnviz.jit.interpreter import interpreting
 from bnviz.model.query import Query
 from bnviz.sampling.budget import Budget
 
@@ -25,8 +24,7 @@ _SETTINGS = (
 )
 
 
-def rehearse(setting: str) -> None:
-    """Make a tiny run."""
+def tiny_run(setting: str) -> None:
     query = Query.of(sample_network("car"), {"No_start": "yes"})
     with suppress(NoWeightError):
         for snapshot in Setting.parse(setting).start(query, Budget(samples=64), seed=0, threads=1):
@@ -35,7 +33,7 @@ def rehearse(setting: str) -> None:
 
 def warm_up() -> None:
     for setting in _SETTINGS:
-        rehearse(setting)
+        tiny_run(setting)
     mark_as_full()
 
 
@@ -44,9 +42,6 @@ if __name__ == "__main__":
     gc.disable()
     # The sampler's own kernels come first, since a small network waits for no others.
     interpreting.set()
-    # Numba would load SciPy's linear algebra, which takes half a second and which no kernel uses.
-    sys.modules["scipy.linalg"] = None  # type: ignore[assignment]
-    rehearse(FIRST_RUN)
-    del sys.modules["scipy.linalg"]
+    tiny_run(FIRST_RUN)
     interpreting.clear()
     warm_up()

@@ -8,17 +8,17 @@ from math import log
 import numpy as np
 
 from bnviz.algorithms.registry import ALGORITHMS, Setting
-from bnviz.arrays import Array, Floats
+from bnviz.common.arrays import Array, Floats
 from bnviz.errors import ParameterError
 from bnviz.exact.solve import DEFAULT_MEMORY
-from bnviz.model.effort import no_pulse
 from bnviz.model.query import Query
+from bnviz.model.work import never_cancelled
 from bnviz.sampling.budget import Budget, Context
 from bnviz.sampling.snapshot import Snapshot, Sums
 
 
 def weighted_samples(
-    query: Query, setting: Setting, budget: Budget, seed: int, pulse: Callable[[], None] = no_pulse
+    query: Query, setting: Setting, budget: Budget, seed: int, check_cancelled: Callable[[], None] = never_cancelled
 ) -> tuple[Array, Floats, Snapshot]:
     """The states by [node, sample], natural log weights whose mean estimates P(e), and the run's last snapshot.
 
@@ -31,7 +31,7 @@ def weighted_samples(
     options = algorithm.resolve(setting.parameters) | {"rao_blackwell": False}
     pieces: list[tuple[Array, Floats]] = []
     # One thread keeps the pieces in order.
-    context = replace(Context.of(query, budget, seed, 1, DEFAULT_MEMORY, pulse), collect=pieces.append)
+    context = replace(Context.of(query, budget, seed, 1, DEFAULT_MEMORY, check_cancelled), collect=pieces.append)
     last = deque(algorithm.run(query, options, context), maxlen=1)[0]
     assert isinstance(last.source, Sums)
     states, log_weights = (np.concatenate(column, axis=-1) for column in zip(*pieces, strict=True))

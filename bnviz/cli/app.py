@@ -3,8 +3,8 @@
 import signal
 import sys
 
-from bnviz.code_cache import filler
-from bnviz.resources import APP_ROOT
+from bnviz.common.paths import APP_ROOT
+from bnviz.jit.cache import compile_worker
 
 HELP = "open the app; further options go to `streamlit run`"
 
@@ -12,7 +12,7 @@ HELP = "open the app; further options go to `streamlit run`"
 def serve(streamlit_options: list[str]) -> None:
     if not {"-h", "--help"} & set(streamlit_options):
         # Compiling can begin while Streamlit is still being imported.
-        filler()
+        compile_worker()
     from streamlit.web import cli
 
     # Streamlit reads .streamlit/config.toml beside the script, whatever the working folder.

@@ -2,7 +2,7 @@
 
 import argparse
 
-from bnviz.api import cases_in
+from bnviz.api.files import cases_in
 from bnviz.cli.output import notify
 from bnviz.errors import EvidenceError, quoted
 from bnviz.formats.evidence.files import one_case

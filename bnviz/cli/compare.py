@@ -5,8 +5,8 @@ import argparse
 from bnviz.algorithms.registry import parse_assignments
 from bnviz.cli.output import print_table
 from bnviz.cli.study import add_study, design_of, run_study, write_summaries
-from bnviz.experiments.planning import comparison
-from bnviz.experiments.report import Report
+from bnviz.studies.planning import comparison
+from bnviz.studies.reports.report import Report
 
 HELP = "compare algorithms or settings on many cases"
 

@@ -10,8 +10,8 @@ from importlib.metadata import version
 from bnviz.algorithms.warm_up import warm_up
 from bnviz.cli import app, compare, refractor, reproduce, run, tune
 from bnviz.cli.output import notify, spell_out_what_cannot_be_printed
-from bnviz.compiled import COMPILE_NOTICE, when_compiling
 from bnviz.errors import BnvizError
+from bnviz.jit.progress import COMPILE_NOTICE, when_compiling
 
 _COMMANDS = {"run": run, "refractor": refractor, "compare": compare, "tune": tune, "reproduce": reproduce}
 

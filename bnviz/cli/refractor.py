@@ -3,11 +3,11 @@
 import argparse
 
 from bnviz.algorithms.parameters import PARAMETERS
-from bnviz.api import load
+from bnviz.api.files import load
+from bnviz.api.refractoring import refractor_query
 from bnviz.cli.arguments import add_network, query_of
 from bnviz.cli.output import notify, print_json, print_table
-from bnviz.proposals.refractor import SCOPES
-from bnviz.refractoring import refractor_query
+from bnviz.proposals.refractoring.added_arcs import SCOPES
 
 HELP = "show the arcs that refractoring adds"
 

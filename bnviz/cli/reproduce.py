@@ -2,18 +2,18 @@
 
 import argparse
 
-from bnviz.api import load
+from bnviz.api.files import load
 from bnviz.cli.output import notify, print_table
-from bnviz.cli.study import add_outlets, check_outputs, shown_bench, write_summaries
+from bnviz.cli.study import add_outlets, check_outputs, shown_runner, write_summaries
 from bnviz.errors import ParameterError, StorageError, unknown
-from bnviz.experiments.case_files import read_cases
-from bnviz.experiments.cases import CaseSet, check_count
-from bnviz.experiments.caveats import caveats
-from bnviz.experiments.claims import finding_rows
-from bnviz.experiments.papers import EXPERIMENTS, Experiment, Scale, check_scale, median_rows
-from bnviz.experiments.result import REPRODUCE, Plan
-from bnviz.experiments.study import Study
 from bnviz.formats.text.decoding import read_bytes
+from bnviz.studies.cases.case_set import CaseSet, check_count
+from bnviz.studies.cases.files import read_cases
+from bnviz.studies.papers.claims import finding_rows
+from bnviz.studies.papers.experiments import EXPERIMENTS, Experiment, Scale, check_scale, median_rows
+from bnviz.studies.reports.caveats import caveats
+from bnviz.studies.result import REPRODUCE, Plan
+from bnviz.studies.study import Study
 
 HELP = "repeat the papers' experiments"
 
@@ -63,8 +63,8 @@ def _reproduce(experiment: Experiment, arguments: argparse.Namespace) -> None:
         cases = CaseSet(network, tuple(chosen), tuple)
     plan = Plan(REPRODUCE, arguments.network or "", experiment=experiment.name, quick=arguments.quick)
     study = Study(plan, network, cases)
-    with shown_bench(arguments) as bench:
-        study.run_on(bench)
+    with shown_runner(arguments) as runner:
+        study.run_on(runner)
     result = study.result
     print(experiment.title + (f" (run on {network.name})" if network and arguments.network else ""))
     print_table(finding_rows(experiment.claims, experiment.budgets, result.findings))

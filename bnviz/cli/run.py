@@ -5,17 +5,18 @@ from contextlib import suppress
 from dataclasses import asdict
 
 from bnviz.algorithms.registry import ALGORITHMS, Setting, parse_assignments
-from bnviz.api import checked_seed, checked_threads, load, load_marginals
+from bnviz.api.arguments import checked_seed, checked_threads
+from bnviz.api.files import load, load_marginals
+from bnviz.api.inference import Request
+from bnviz.api.results import Result
 from bnviz.cli.arguments import add_budget, add_network, add_reference, budget_of, number, query_of
 from bnviz.cli.output import notify, print_json, print_table, progress_bar
+from bnviz.common.notation import power_of_ten
 from bnviz.errors import TooCostlyError
 from bnviz.exact.solve import REFERENCE_MEMORY, solve
-from bnviz.inference import Request
 from bnviz.model.metrics import hellinger
 from bnviz.model.query import Query
-from bnviz.notation import power_of_ten
-from bnviz.results import Result
-from bnviz.sampling.diagnostics import underestimation
+from bnviz.sampling.diagnostics.checks import underestimation
 from bnviz.sampling.estimate import INTERVAL_FACTOR
 
 HELP = "estimate the posterior of every node"

@@ -5,19 +5,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from bnviz.api import checked_seed, checked_threads, load, load_marginals
+from bnviz.api.arguments import checked_seed, checked_threads
+from bnviz.api.files import load, load_marginals
 from bnviz.cli.arguments import add_budget, add_network, add_reference, budget_of, query_of
 from bnviz.cli.output import notify, progress_bar
 from bnviz.errors import ParameterError, StorageError, listed, quoted
-from bnviz.experiments.bench import Bench
-from bnviz.experiments.case_files import answered_cases, read_cases, recipe_of
-from bnviz.experiments.cases import CaseSet
-from bnviz.experiments.exports import FORMATS, summary_file
-from bnviz.experiments.measure import Record
-from bnviz.experiments.planning import CaseOptions
-from bnviz.experiments.result import Plan, StudyResult
-from bnviz.experiments.sitting import open_bench, run_plan
 from bnviz.formats.text.decoding import read_bytes
+from bnviz.studies.batch_run import open_runner, run_plan
+from bnviz.studies.cases.case_set import CaseSet
+from bnviz.studies.cases.files import answered_cases, read_cases, recipe_of
+from bnviz.studies.planning import CaseOptions
+from bnviz.studies.reports.exports import FORMATS, summary_file
+from bnviz.studies.result import Plan, StudyResult
+from bnviz.studies.running.measure import Record
+from bnviz.studies.running.runner import StudyRunner
 
 
 def add_outlets(parser: argparse.ArgumentParser) -> None:
@@ -80,22 +81,22 @@ def _tell(sentence: str) -> None:
 
 
 @contextmanager
-def shown_bench(arguments: argparse.Namespace) -> Iterator[Bench]:
+def shown_runner(arguments: argparse.Namespace) -> Iterator[StudyRunner]:
     """A runner that shows its progress."""
     threads = checked_threads(arguments.threads)
-    with open_bench(threads, arguments.scheduler, _tell) as bench, progress_bar(None, "run") as bar:
+    with open_runner(threads, arguments.scheduler, _tell) as runner, progress_bar(None, "run") as bar:
 
         def advance(_: Record) -> None:
-            bar.total = len(bench.planned)
-            bar.update(len(bench.records) - bar.n)
+            bar.total = len(runner.planned)
+            bar.update(len(runner.records) - bar.n)
 
-        bench.listeners.append(advance)
-        yield bench
+        runner.listeners.append(advance)
+        yield runner
 
 
 def run_study(arguments: argparse.Namespace, plan: Plan, cases: CaseSet) -> StudyResult:
-    with shown_bench(arguments) as bench:
-        return run_plan(plan, cases, bench, arguments.out, arguments.overwrite, _tell)
+    with shown_runner(arguments) as runner:
+        return run_plan(plan, cases, runner, arguments.out, arguments.overwrite, _tell)
 
 
 def check_outputs(arguments: argparse.Namespace) -> None:

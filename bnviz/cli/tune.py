@@ -7,10 +7,10 @@ from bnviz.algorithms.registry import Setting, parse_assignments
 from bnviz.cli.arguments import number
 from bnviz.cli.output import notify, print_table
 from bnviz.cli.study import add_study, design_of, run_study, write_summaries
-from bnviz.experiments.planning import searching, sweep
-from bnviz.experiments.report import Report
-from bnviz.experiments.tuning import with_values
-from bnviz.experiments.verdict import Outcome
+from bnviz.studies.planning import searching, sweep
+from bnviz.studies.reports.report import Report
+from bnviz.studies.statistics.verdict import Outcome
+from bnviz.studies.tuning.search import with_values
 
 HELP = "find the best parameters of one algorithm"
 _LISTED = 10

@@ -6,13 +6,13 @@ from math import prod
 
 import numpy as np
 
-from bnviz.arrays import Array, Floats, Ints
+from bnviz.common.arrays import Array, Floats, Ints
+from bnviz.common.notation import counted
 from bnviz.editing.edit import Edit
 from bnviz.editing.tables import with_tables
-from bnviz.errors import BnvizError, NetworkError, listed
+from bnviz.errors import NetworkError, listed
 from bnviz.model.network import Network, Node
 from bnviz.model.query import Evidence
-from bnviz.notation import counted
 
 _MISSING = -1
 
@@ -29,7 +29,7 @@ class Fit:
 
 
 def fit_tables(
-    network: Network, cases: Sequence[Evidence], prior: float = 1.0, pulse: Callable[[], None] = lambda: None
+    network: Network, cases: Sequence[Evidence], prior: float = 1.0, check_cancelled: Callable[[], None] = lambda: None
 ) -> Fit:
     """`prior` is the number of imagined cases in each row, spread evenly over the states.
 
@@ -39,7 +39,7 @@ def fit_tables(
         raise NetworkError("The prior must be above 0, since a row without cases would have no numbers.")
     columns, tables, counts = [], {}, {}
     for index, node in enumerate(network.nodes):
-        pulse()
+        check_cancelled()
         columns.append(_column(node, cases))
         family = np.column_stack([columns[member] for member in (*node.parents, index)])
         complete = family[(family != _MISSING).all(axis=1)]
@@ -60,12 +60,10 @@ def _column(node: Node, cases: Sequence[Evidence]) -> Array:
 
 def _estimate(family: Array, shape: tuple[int, ...], prior: float) -> Floats:
     """`family` has a row for each case, with the parents' states and then the node's."""
-    try:
-        import pandas as pd
-        from pgmpy.models import DiscreteBayesianNetwork
-        from pgmpy.parameter_estimator import DiscreteBayesianEstimator
-    except ImportError:
-        raise BnvizError("Fitting needs pgmpy: pip install pgmpy") from None
+    import pandas as pd
+    from pgmpy.models import DiscreteBayesianNetwork
+    from pgmpy.parameter_estimator import DiscreteBayesianEstimator
+
     # pgmpy sorts the parents by name, and these names sort into the table's own order.
     *parents, own = names = [f"{axis:02}" for axis in range(len(shape))]
     model = DiscreteBayesianNetwork([(parent, own) for parent in parents])

@@ -10,7 +10,7 @@ _MOST_BYTES = 128 << 20
 
 
 @dataclass(frozen=True)
-class Step:
+class Revision:
     network: Network
     words: str  # the edit that led to it
     evidence: Evidence = field(default_factory=dict)  # as it stood when this step was left
@@ -19,9 +19,9 @@ class Step:
 
 @dataclass(frozen=True)
 class History:
-    present: Step
-    past: tuple[Step, ...] = ()  # the nearest comes last, here and in `future`
-    future: tuple[Step, ...] = ()
+    present: Revision
+    past: tuple[Revision, ...] = ()  # the nearest comes last, here and in `future`
+    future: tuple[Revision, ...] = ()
 
     def then(self, network: Network, words: str, evidence: Evidence) -> "History":
         """`evidence` is that on the network which is being left, here and below."""
@@ -30,12 +30,12 @@ class History:
         past = (*self.past, replace(self.present, evidence=evidence, own_bytes=own_bytes))[-MOST_STEPS:]
         while len(past) > 1 and sum(step.own_bytes for step in past) > _MOST_BYTES:
             past = past[1:]
-        return History(Step(network, words), past)
+        return History(Revision(network, words), past)
 
     def arrived_at(self, network: Network, words: str) -> "History":
         """After a change that came another way. The browser's Back is an undo, and its Forward a redo."""
 
-        def holds(step: Step) -> bool:
+        def holds(step: Revision) -> bool:
             return (step.network.fingerprint, step.network.name) == (network.fingerprint, network.name)
 
         evidence = self.present.evidence

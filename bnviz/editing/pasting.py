@@ -7,14 +7,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from bnviz.arrays import Floats
+from bnviz.common.arrays import Floats
+from bnviz.common.notation import counted
 from bnviz.editing.edit import Edit, node_named
 from bnviz.editing.tables import ROUNDING, adjusted, rows_of, with_tables
 from bnviz.editing.typed import find_state, number_in, remainder
 from bnviz.errors import NetworkError, quoted, unknown
 from bnviz.model.network import Network, Node
-from bnviz.model.table_draft import rounding_allowance
-from bnviz.notation import counted
+from bnviz.model.table_draft import rounding_tolerance
 
 _Cells = list[list[str]]
 
@@ -133,17 +133,17 @@ class _Reader:
             if (number := number_in(cell)) is None or number < 0:
                 raise NetworkError(f"{quoted(cell) if cell else 'An empty cell'} is not a probability.")
             numbers.append(number)
-        total, allowance = sum(numbers), rounding_allowance(len(numbers))
+        total, tolerance = sum(numbers), rounding_tolerance(len(numbers))
         if len(numbers) < len(self.node.states):
             if remainder(numbers) < -ROUNDING:
                 raise NetworkError(f"Its numbers sum to {total:.6g}, which is more than 1.")
             return numbers
         if abs(total - 1) <= ROUNDING:
             return numbers
-        if abs(total - 1) <= allowance:
+        if abs(total - 1) <= tolerance:
             self.notices += ["Rounded rows were rescaled to sum to 1."] * (abs(total - 1) > 1e-6)
             return [number / total for number in numbers]
-        if abs(total / 100 - 1) > allowance:
+        if abs(total / 100 - 1) > tolerance:
             if all(map(_COUNT.fullmatch, cells)):
                 numbers = [float(re.sub("[,.]", "", cell)) for cell in cells]
             if not (self.may_count and total and not np.mod(numbers, 1).any()):

@@ -5,17 +5,17 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from bnviz.arrays import Floats
+from bnviz.common.arrays import Floats
+from bnviz.common.late_imports import networkx
+from bnviz.common.notation import counted
 from bnviz.editing.edit import Edit, Translation, part_that_fits
 from bnviz.editing.typed import new_name
 from bnviz.errors import NetworkError, listed, quoted, unknown
-from bnviz.late_imports import networkx
 from bnviz.model.draft import MAX_ENTRIES, MAX_NODES, MAX_PARENTS, MAX_STATES
 from bnviz.model.factor import Factor
 from bnviz.model.network import Network, Node
 from bnviz.model.ordering import parents_first
 from bnviz.model.query import Evidence
-from bnviz.notation import counted
 
 USUAL_STATES = ("yes", "no")
 NEW_NETWORK = "My network"

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from bnviz.arrays import Floats
+from bnviz.common.arrays import Floats
+from bnviz.common.notation import counted
 from bnviz.editing.edit import Edit, Translation, node_named
 from bnviz.editing.sketch import Sketch, frozen
 from bnviz.editing.typed import new_name
@@ -13,7 +14,6 @@ from bnviz.errors import NetworkError, listed, quoted
 from bnviz.model.draft import MAX_STATES
 from bnviz.model.network import Network, Node
 from bnviz.model.query import Evidence
-from bnviz.notation import counted
 
 _AlongAxis = Callable[[Floats, int], Floats]
 

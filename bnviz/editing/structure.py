@@ -7,7 +7,7 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from bnviz.arrays import Floats
+from bnviz.common.arrays import Floats
 from bnviz.editing.edit import Edit, node_named
 from bnviz.editing.sketch import USUAL_STATES, Sketch
 from bnviz.editing.typed import new_name

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bnviz.arrays import Floats
+from bnviz.common.arrays import Floats
 from bnviz.editing.edit import Edit, node_named
 from bnviz.editing.sketch import frozen
 from bnviz.editing.typed import remainder, shown

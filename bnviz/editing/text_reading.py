@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from itertools import product
 from math import prod
 
+from bnviz.common.notation import counted
 from bnviz.editing.sketch import NEW_NETWORK, USUAL_STATES
 from bnviz.editing.tables import ROUNDING
 from bnviz.editing.typed import find_state, number_in, probability_in, remainder
@@ -15,7 +16,6 @@ from bnviz.errors import NetworkError, fault, listed, quoted, unknown
 from bnviz.model.draft import Draft, NodeDraft
 from bnviz.model.network import Network
 from bnviz.model.table_draft import TableDraft
-from bnviz.notation import counted
 
 _STRING_OR_COMMENT = re.compile(r'("(?:[^"\\]|\\.)*+")|#.*')
 _TABLE = re.compile(r"[Pp]r?\s*+\(([^|()]*+)(?:\|([^|()]*+))?\)\s*+[=:]?(.*)")

@@ -1,1 +1,4 @@
-"""Exact inference: the reference that samplers are measured against."""
+"""Exact inference, which gives the answer against which the samplers' error is measured.
+
+Start with `solve.py`. It simplifies the query, searches for an elimination order, and runs `junction_tree.py`.
+"""

@@ -6,7 +6,7 @@ from math import inf
 
 import numpy as np
 
-from bnviz.arrays import Array, Ints
+from bnviz.common.arrays import Array, Ints
 from bnviz.errors import ImpossibleEvidenceError, listed
 from bnviz.model.factor import Factor
 from bnviz.model.query import Query

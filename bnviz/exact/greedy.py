@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnviz.arrays import Array, Floats, Ints, as_int
-from bnviz.compiled import interpretable, kernel
+from bnviz.common.arrays import Array, Floats, Ints, as_int
+from bnviz.jit.interpreter import interpretable
+from bnviz.jit.kernels import kernel
 
 # A clique wider than this fits no memory, so the order of what remains then hardly matters.
 HOPELESS_DEGREE = 56

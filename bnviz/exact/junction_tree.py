@@ -6,7 +6,7 @@ from math import inf
 
 import numpy as np
 
-from bnviz.arrays import Floats
+from bnviz.common.arrays import Floats
 from bnviz.exact.ordering import neighbours_when_eliminated
 from bnviz.model.factor import Factor, Scope, add_up, condition_in_place, sum_onto, table_size
 
@@ -40,11 +40,11 @@ class JunctionTree:
         return self._home[min(scope, key=self._rank.__getitem__)]
 
     def calibrate(
-        self, log_factors: Sequence[Factor], wanted: Sequence[Scope], pulse: Callable[[], None]
+        self, log_factors: Sequence[Factor], wanted: Sequence[Scope], check_cancelled: Callable[[], None]
     ) -> tuple[float, list[Floats]]:
         """The log of the factors' total, and the distribution over each wanted scope.
 
-        Each scope must have been given to the constructor. `pulse` is called between cliques and may raise.
+        Each scope must have been given to the constructor. `check_cancelled` is called between cliques and may raise.
         """
         inbox: dict[_Clique, list[Factor]] = {clique: [] for clique in self._cliques}
         for factor in log_factors:
@@ -52,7 +52,7 @@ class JunctionTree:
         log_total = 0.0
         conditionals = {}
         for clique in self._cliques:
-            pulse()
+            check_cancelled()
             table = add_up(inbox.pop(clique), clique.separator + clique.eliminated, self._cards)
             message = condition_in_place(table, len(clique.separator))
             if wanted:
@@ -64,7 +64,7 @@ class JunctionTree:
         if log_total == -inf or not wanted:
             return log_total, []
         for clique in reversed(self._cliques):
-            pulse()
+            check_cancelled()
             if clique.separator:
                 above = sum_onto(conditionals[self._holder(clique.separator)], clique.separator).values
                 rows = conditionals[clique].values.reshape(above.size, -1)

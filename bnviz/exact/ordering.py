@@ -5,13 +5,13 @@ from math import inf
 
 import numpy as np
 
-from bnviz.arrays import Floats, starts
+from bnviz.common.arrays import Floats, starts
 from bnviz.exact.greedy import HOPELESS_DEGREE, ROOM, eliminate, make_graph
-from bnviz.model.effort import Effort
 from bnviz.model.factor import Scope
+from bnviz.model.work import WorkCounter
 
 HOPELESS = 2.0**HOPELESS_DEGREE
-_TRY_PRICE, _NODE_PRICE = 60_000, 1300  # in draws
+_TRY_COST, _NODE_COST = 60_000, 1300  # in draws
 _NOISE = (0.1, 0.3, 0.7)
 _FRESH_TRIES = 12
 _REDRAWN_SHARES = (0.03, 0.1, 0.3, 1.0)
@@ -21,10 +21,10 @@ class OrderSearch:
     """Min-fill and weighted min-fill, then the same again and again with a random handicap on each node's cost.
 
     Most tries keep the best handicaps so far and redraw a share of them. They follow a fixed
-    stream and the clock has no say, so the same allowance always finds the same order.
+    stream and the clock has no say, so the same limit on its cost always finds the same order.
     """
 
-    def __init__(self, scopes: Sequence[Scope], cards: Sequence[int], effort: Effort) -> None:
+    def __init__(self, scopes: Sequence[Scope], cards: Sequence[int], work_counter: WorkCounter) -> None:
         self._nodes, members = np.unique([node for scope in scopes for node in scope], return_inverse=True)
         sizes = [len(scope) for scope in scopes]
         self._members, self._scope_starts = members.astype(np.uint32), starts(sizes)
@@ -32,19 +32,19 @@ class OrderSearch:
             starts(np.bincount(members, np.repeat(sizes, sizes)).astype(np.int64) + ROOM) if sizes else starts([])
         )
         self._cards = np.array([cards[node] for node in self._nodes], dtype=np.float64)
-        self._effort, self._random = effort, np.random.default_rng(0)
+        self._work_counter, self._random = work_counter, np.random.default_rng(0)
         self._weighted, self._noise = False, np.zeros(len(self._nodes))
-        self.price = _TRY_PRICE + _NODE_PRICE * len(self._nodes)  # of one try
+        self.cost = _TRY_COST + _NODE_COST * len(self._nodes)  # of one try
         self.tries = 0
         self.order: list[int] = []
         self.entries = inf if len(self._nodes) else 0.0  # of all buckets; at least HOPELESS where it cannot be told
         if len(self._nodes):
             self._try(False, self._noise)
 
-    def improve(self, allowance: float, entry_price: float = inf) -> None:
-        """Try until the search has cost `allowance` in all, or `entry_price` for each entry of the best order."""
+    def improve(self, most_cost: float, entry_cost: float = inf) -> None:
+        """Try until the search has cost `most_cost` in all, or `entry_cost` for each entry of the best order."""
         mixed = len(set(self._cards.tolist())) > 1
-        while self.entries and (self.tries + 1) * self.price <= min(allowance, entry_price * self.entries):
+        while self.entries and (self.tries + 1) * self.cost <= min(most_cost, entry_cost * self.entries):
             random, count = self._random, len(self._nodes)
             if self.tries == 1 and mixed:
                 self._try(True, np.zeros(count))
@@ -68,7 +68,7 @@ class OrderSearch:
             self.order, self.entries = self._nodes[order].tolist(), entries
             self._weighted, self._noise = weighted, noise
         self.tries += 1
-        self._effort.spend(self.price)
+        self._work_counter.spend(self.cost)
 
 
 def neighbours_when_eliminated(scopes: Sequence[Scope], order: Sequence[int]) -> list[set[int]]:

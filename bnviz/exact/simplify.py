@@ -5,14 +5,14 @@ from math import exp, log
 
 import numpy as np
 
-from bnviz.arrays import Floats, Ints
+from bnviz.common.arrays import Floats, Ints
 from bnviz.exact.feasibility import open_states, require_consistent
-from bnviz.model.effort import Effort
 from bnviz.model.factor import Factor
 from bnviz.model.network import Network, Node
 from bnviz.model.query import Query
+from bnviz.model.work import WorkCounter
 
-TABLE_PRICE = 80_000  # in draws
+TABLE_COST = 80_000  # in draws
 _ROUNDING = 1e-13
 _LARGEST_LOG = 600.0
 
@@ -33,7 +33,7 @@ class Simplified:
         return restored
 
 
-def simplify(query: Query, effort: Effort) -> Simplified:
+def simplify(query: Query, work_counter: WorkCounter) -> Simplified:
     """Remove the states that the zeros rule out, and then each table's ties to nodes that it no longer couples."""
     network, remaining = query.network, open_states(query.log_factors, query.network.cards)
     if remaining is None or query.log_constant == -np.inf:
@@ -52,7 +52,7 @@ def simplify(query: Query, effort: Effort) -> Simplified:
         return Factor(scope, values.reshape([len(kept[member]) for member in scope]))
 
     for index, node in enumerate(network.nodes):
-        effort.spend(TABLE_PRICE)
+        work_counter.spend(TABLE_COST)
         family = cut(query.families[index])
         if len(kept[index]) == 1:
             if index in relevant or index in query.hard:

@@ -7,7 +7,7 @@ from math import ceil
 
 import numpy as np
 
-from bnviz.arrays import Floats
+from bnviz.common.arrays import Floats
 from bnviz.model.query import Query
 from bnviz.sampling.estimate import INTERVAL_FACTOR
 

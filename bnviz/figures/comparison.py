@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from bnviz.algorithms.registry import Setting
-from bnviz.experiments.measure import Record
-from bnviz.experiments.report import Report, error_name
-from bnviz.experiments.summary import FAILED, by_setting, errors, failures, resolutions
+from bnviz.common.notation import subscripted
 from bnviz.figures.ratios import Mark, ratio_chart, row_axis
 from bnviz.figures.style import MUTED, SERIES, Figure, Trace, axis, empty, figure, line, log_axis, translucent
-from bnviz.notation import subscripted
+from bnviz.studies.reports.report import Report, error_name
+from bnviz.studies.running.measure import Record
+from bnviz.studies.statistics.summary import FAILED, by_setting, errors, failures, resolutions
 
 AXES = {"work": "Work, in plain samples", "samples": "Samples", "seconds": "Seconds, set-up included"}
 _SYMBOLS = ("circle", "diamond", "square", "triangle-up", "star", "cross", "triangle-down")

@@ -4,22 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bnviz.figures.style import (
-    BLUE,
-    GREEN,
-    VERMILLION,
-    Figure,
-    Trace,
-    axis,
-    empty,
-    figure,
-    line,
-    log_axis,
-    plain,
-)
+from bnviz.figures.style import BLUE, GREEN, VERMILLION, Figure, Trace, axis, empty, figure, line, log_axis, plain
 from bnviz.model.network import Network
-from bnviz.sampling.diagnostics import POOR_RHAT
-from bnviz.session.runs import RunView
+from bnviz.runs.record import RunView
+from bnviz.sampling.diagnostics.checks import POOR_RHAT
 
 
 def stages_chart(run: RunView | None) -> Figure:

@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from bnviz.arrays import Floats
+from bnviz.common.arrays import Floats
 from bnviz.figures.layout import Arc, lay_out
 from bnviz.figures.routing import Router
 from bnviz.figures.style import ARC, GREEN, Trace

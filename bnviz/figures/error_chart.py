@@ -5,9 +5,9 @@ from math import log10
 from typing import NamedTuple
 
 from bnviz.algorithms.registry import ALGORITHMS
+from bnviz.common.notation import subscripted
 from bnviz.figures.style import MUTED, SERIES, Figure, Trace, axis, figure, hint, line, log_axis, plain
-from bnviz.notation import subscripted
-from bnviz.session.runs import Point, RunView, run_titles
+from bnviz.runs.record import Point, RunView, run_titles
 
 AXES = {"Samples": "Samples", "Work": "Work, in plain samples", "Seconds": "Seconds, set-up included"}
 MOST_CURVES = 7

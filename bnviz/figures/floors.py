@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from math import log1p
 
-from bnviz.algorithms.appraisal import Appraisal, Mark
+from bnviz.algorithms.refractoring.kl_floor import FloorAnalysis, ScopeMark
+from bnviz.common.notation import compact
 from bnviz.figures.style import BLUE, GREEN, INK, PURPLE, VERMILLION, Figure, axis, empty, figure, line
-from bnviz.notation import compact
-from bnviz.session.race import STAGES, Lane
+from bnviz.studies.papers.learning_race import STAGES, LearningCurve
 
 ARC_AXIS, FLOOR_AXIS = "Arcs added, best first", "KL floor, nats"
 STAGE_AXIS, DIVERGENCE_AXIS = "Learning stage", "KL divergence"
@@ -15,14 +15,14 @@ _MARKS = {"parents": (GREEN, "square", 10), "ancestors": (PURPLE, "diamond", 13)
 _TIP = "%{text}<extra></extra>"
 
 
-def floor_chart(appraisal: Appraisal, count: int, scopes: Mapping[str, Mark]) -> Figure:
+def floor_chart(analysis: FloorAnalysis, count: int, scopes: Mapping[str, ScopeMark]) -> Figure:
     """The first arcs matter most, and get the most room. A scope whose floor is too costly is marked by a line."""
-    if not appraisal.worths:
+    if not analysis.arc_scores:
         return empty(ARC_AXIS, FLOOR_AXIS, "No arc is added")
-    if floors := appraisal.floors:
-        title = "Estimated KL floor" if appraisal.estimated else FLOOR_AXIS
+    if floors := analysis.floors:
+        title = "Estimated KL floor" if analysis.estimated else FLOOR_AXIS
     else:
-        floors, title = appraisal.gains, "Estimated fall of the floor"
+        floors, title = analysis.gains, "Estimated fall of the floor"
     places = [log1p(number) for number in range(len(floors))]
     tips = [f"{number:,} arcs: {compact(floor)}" for number, floor in enumerate(floors)]
     ring = {"color": INK, "size": 12, "symbol": "circle-open", "line": {"width": 2}}
@@ -34,7 +34,7 @@ def floor_chart(appraisal: Appraisal, count: int, scopes: Mapping[str, Mark]) ->
     most, highest = max([len(floors) - 1, *(mark.arcs for mark in scopes.values())]), max(*floors, 1e-3)
     for scope, (arcs, floor) in scopes.items():
         colour, symbol, size = _MARKS[scope]
-        if floor is None or not appraisal.floors:
+        if floor is None or not analysis.floors:
             traces.append(line(scope, [log1p(arcs)] * 2, [0, highest], colour, 1.5, "dot", hoverinfo="name"))
             continue
         mark = {"color": colour, "symbol": symbol, "size": size}
@@ -48,14 +48,16 @@ def floor_chart(appraisal: Appraisal, count: int, scopes: Mapping[str, Mark]) ->
     return figure(traces, x | {"tickangle": 0}, axis(title, range=[-0.08 * highest, 1.08 * highest]))
 
 
-def race_chart(lanes: Sequence[Lane], stages: int) -> Figure:
+def race_chart(learners: Sequence[LearningCurve], stages: int) -> Figure:
     """As far as that many stages. Each dashed line is the floor of the curve of its colour."""
     traces = []
     looks = (("Own arcs", BLUE, "circle"), ("Refractored", VERMILLION, "diamond"))
-    for lane, (name, colour, symbol) in zip(lanes, looks, strict=True):
-        curve, marker = lane.curve[: stages + 1], {"color": colour, "symbol": symbol, "size": 7}
+    for learner, (name, colour, symbol) in zip(learners, looks, strict=True):
+        curve, marker = learner.curve[: stages + 1], {"color": colour, "symbol": symbol, "size": 7}
         traces.append(line(name, list(range(len(curve))), curve, colour, 2.5, mode="lines+markers", marker=marker))
-        traces.append(line("its floor", [-0.2, STAGES + 0.2], [lane.floor] * 2, colour, 1.5, "dash"))
-    highest = max(1e-3, *(value for lane in lanes for value in (lane.floor, *lane.curve) if value is not None))
+        traces.append(line("its floor", [-0.2, STAGES + 0.2], [learner.floor] * 2, colour, 1.5, "dash"))
+    highest = max(
+        1e-3, *(value for learner in learners for value in (learner.floor, *learner.curve) if value is not None)
+    )
     x = axis(STAGE_AXIS, range=[-0.2, STAGES + 0.2], dtick=2)
     return figure(traces, x, axis(DIVERGENCE_AXIS, range=[-0.05 * highest, 1.08 * highest]))

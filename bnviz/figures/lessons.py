@@ -6,8 +6,7 @@ from math import isfinite, log10, sqrt
 
 import numpy as np
 
-from bnviz.arrays import Floats
-from bnviz.experiments import tails
+from bnviz.common.arrays import Floats
 from bnviz.figures.style import (
     BLUE,
     INK,
@@ -23,7 +22,8 @@ from bnviz.figures.style import (
     translucent,
 )
 from bnviz.figures.weights import weight_chart
-from bnviz.sampling.diagnostics import Histogram
+from bnviz.sampling.diagnostics.checks import Histogram
+from bnviz.studies.papers import thick_tails
 
 _CRITICAL_RATIO = 1 / sqrt(2)
 _COMMON_BINS = 24
@@ -31,9 +31,11 @@ _COMMON_BINS = 24
 
 def densities_chart(cut: float) -> Figure:
     x = np.linspace(-8, 8, 321)
-    target = tails.normal_density(x, 0, tails.TARGET_SIGMA)
+    target = thick_tails.normal_density(x, 0, thick_tails.TARGET_SIGMA)
     inside = np.linspace(-cut, cut, 121)
-    proposal = tails.normal_density(inside, 0, tails.PROPOSAL_SIGMA) / tails.mass_within(cut, tails.PROPOSAL_SIGMA)
+    proposal = thick_tails.normal_density(inside, 0, thick_tails.PROPOSAL_SIGMA) / thick_tails.mass_within(
+        cut, thick_tails.PROPOSAL_SIGMA
+    )
     missed = {"fill": "tozeroy", "fillcolor": translucent(VERMILLION, 0.35)}
     traces = [
         line("Target, σ = 2", x.tolist(), target.tolist(), BLUE, 2.5),
@@ -45,7 +47,7 @@ def densities_chart(cut: float) -> Figure:
 
 def running_estimate_chart(estimates: Floats, cut: float) -> Figure:
     counts = np.unique(np.geomspace(1, len(estimates), 200).astype(int))
-    ends, limit = [1, len(estimates)], tails.mass_within(cut, tails.TARGET_SIGMA)
+    ends, limit = [1, len(estimates)], thick_tails.mass_within(cut, thick_tails.TARGET_SIGMA)
     traces = [
         line(f"Estimate: {estimates[-1]:.4f}", counts.tolist(), estimates[counts - 1].tolist(), BLUE, 2.5),
         line("True integral: 1", ends, [1, 1], INK, 1.5, "dash"),
@@ -57,7 +59,7 @@ def running_estimate_chart(estimates: Floats, cut: float) -> Figure:
 def log_joint_chart(logs: Floats, name: str) -> Figure:
     densities, edges = np.histogram(logs, 40, density=True)
     centres = (edges[:-1] + edges[1:]) / 2
-    fit = tails.normal_density(centres, float(logs.mean()), float(logs.std()))
+    fit = thick_tails.normal_density(centres, float(logs.mean()), float(logs.std()))
     bars = {"type": "bar", "name": name, "x": centres.tolist(), "y": densities.tolist(), "marker": {"color": BLUE}}
     traces = [bars, line("Normal fit", centres.tolist(), fit.tolist(), ORANGE, 2.5)]
     return figure(traces, axis("log₁₀ P(scenario)"), axis("Density"), bargap=0.05)
@@ -65,8 +67,8 @@ def log_joint_chart(logs: Floats, name: str) -> Figure:
 
 def variance_chart(ratio: float, shift: float, simulated: Mapping[float, float]) -> Figure:
     ratios = (_CRITICAL_RATIO + np.geomspace(1e-4, 3.1 - _CRITICAL_RATIO, 300)).tolist()
-    formula = [min(max(tails.weight_variance(r, shift), 1e-4), 1e9) for r in ratios]
-    chosen = tails.weight_variance(ratio, shift)
+    formula = [min(max(thick_tails.weight_variance(r, shift), 1e-4), 1e9) for r in ratios]
+    chosen = thick_tails.weight_variance(ratio, shift)
     ring = {"color": VERMILLION, "size": 13, "symbol": "circle-open", "line": {"width": 3}}
     label = f"Yours: {chosen:.3g}" if isfinite(chosen) else "Yours: infinite"
     traces = [
@@ -82,7 +84,7 @@ def variance_chart(ratio: float, shift: float, simulated: Mapping[float, float])
 def tail_chance_chart(masses: Sequence[float]) -> Figure:
     samples = np.geomspace(1, 1e7, 120)
     traces = [
-        line(f"ε = {mass:g}", samples.tolist(), tails.chance_of_seeing(mass, samples).tolist(), colour, 2.5)
+        line(f"ε = {mass:g}", samples.tolist(), thick_tails.chance_of_seeing(mass, samples).tolist(), colour, 2.5)
         for mass, colour in zip(masses, SERIES, strict=False)
     ]
     return figure(traces, axis("Samples N", log=True, dtick=2), axis("Chance of seeing the tail", tickformat=".0%"))

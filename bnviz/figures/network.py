@@ -1,6 +1,6 @@
 """A network's picture. The arcs are traces; the nodes are data, which the browser draws in the detail that fits.
 
-`ui.plot.plot` shows such a figure, and `standalone` completes it for Plotly alone.
+The app shows such a figure, and `standalone` completes it for Plotly alone.
 """
 
 from collections.abc import Mapping, Sequence
@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from bnviz.arrays import Floats
+from bnviz.common.arrays import Floats
 from bnviz.figures import style
 from bnviz.figures.cards import Beliefs, Readings
 from bnviz.figures.drawing import Drawing, arrows

@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from bnviz.arrays import Floats, Ints
+from bnviz.common.arrays import Floats, Ints
+from bnviz.common.notation import compact
 from bnviz.figures.cards import Beliefs, Readings
 from bnviz.figures.network import Colouring
 from bnviz.formats.text.spreadsheet import to_csv_file
 from bnviz.model.metrics import implied_squares
 from bnviz.model.query import Query
-from bnviz.notation import compact
 from bnviz.proposals.blame import Blame
 
 COLOURINGS = ("Shift", "Error", "Blame")

@@ -7,8 +7,8 @@ from bnviz.figures.network import network_figure
 from bnviz.figures.standalone import standalone
 from bnviz.figures.style import Figure
 from bnviz.model.metrics import sampling_limit
+from bnviz.runs.record import RunView
 from bnviz.sampling.snapshot import Snapshot
-from bnviz.session.runs import RunView
 
 
 def graph_figure(last: Snapshot) -> Figure:

@@ -5,10 +5,10 @@ from math import exp, log10
 from textwrap import wrap
 from typing import Any, NamedTuple
 
-from bnviz.experiments.claims import SAMPLES, TIME, WORK, Claim, Finding
-from bnviz.experiments.verdict import FEWEST_CASES, PRACTICAL, Ratio
+from bnviz.common.notation import subscripted
 from bnviz.figures.style import ARC, BLUE, GREEN, INK, VERMILLION, Figure, Trace, axis, figure, plain, translucent
-from bnviz.notation import subscripted
+from bnviz.studies.papers.claims import SAMPLES, TIME, WORK, Claim, Finding
+from bnviz.studies.statistics.verdict import FEWEST_CASES, PRACTICAL, Ratio
 
 _FARTHEST = 1e4  # against an exact method a ratio is all but infinite
 _BUDGET_STYLES = {SAMPLES: (GREEN, "square"), WORK: (BLUE, "circle"), TIME: (VERMILLION, "triangle-up")}

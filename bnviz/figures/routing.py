@@ -4,7 +4,7 @@ import copy
 
 import numpy as np
 
-from bnviz.arrays import Array, Floats
+from bnviz.common.arrays import Array, Floats
 
 _CELLS = 320
 _NODE_COST = 40.0
@@ -24,7 +24,7 @@ class Router:
         self._extent = np.maximum(high - low, (high - low).max() / (2 if cards else 20))
         self._origin = (low + high) / 2 - 0.6 * self._extent
         self._costs = np.zeros((_CELLS, _CELLS))
-        # The rim is dear, so that curves stay in view.
+        # The rim costs more, so that curves stay in view.
         self._costs[[0, -1], :] = self._costs[:, [0, -1]] = _NODE_COST / 4
         for centre, half in zip(centres, halves, strict=True):
             (left, top), (right, bottom) = self._cells(np.array([centre - half - 4, centre + half + 4]))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bnviz.arrays import Floats
+from bnviz.common.arrays import Floats
 from bnviz.figures.drawing import CARD_WIDTH, HEAD_HEIGHT, MOST_ROWS, ROW_HEIGHT, Box, arrows, boxes, strokes, texts
 from bnviz.figures.style import ARC, BELIEF, BLUE, CARD, CARD_HEAD, INK, OBSERVED, ORANGE, Figure, Trace, figure, plain
 

@@ -9,15 +9,15 @@ import numpy as np
 
 from bnviz.algorithms.parameters import PARAMETERS, show
 from bnviz.algorithms.registry import Setting
-from bnviz.experiments.measure import Record
-from bnviz.experiments.recommendation import Influence
-from bnviz.experiments.result import StudyResult
-from bnviz.experiments.summary import errors, failures, on_common_cases, shown_error, switched_off, typical_error
-from bnviz.experiments.tuning import Grid, complete_settings, setting_at
+from bnviz.common.notation import subscripted
 from bnviz.figures.comparison import error_title, resolution_line
 from bnviz.figures.ratios import Mark, ratio_chart
 from bnviz.figures.style import BLUE, MUTED, VERMILLION, Figure, Trace, axis, figure, hint, line, log_axis, translucent
-from bnviz.notation import subscripted
+from bnviz.studies.result import StudyResult
+from bnviz.studies.running.measure import Record
+from bnviz.studies.statistics.summary import errors, failures, on_common_cases, shown_error, switched_off, typical_error
+from bnviz.studies.tuning.recommendation import Influence
+from bnviz.studies.tuning.search import Grid, complete_settings, setting_at
 
 _OFF_MARK = "†"
 # Light to dark in one direction, so that it reads without colour vision too.

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+from bnviz.common.notation import compact
 from bnviz.figures.style import BLUE, GREEN, MUTED, ORANGE, VERMILLION, Figure, Trace, axis, empty, figure, line
-from bnviz.notation import compact
-from bnviz.sampling.diagnostics import Histogram
+from bnviz.sampling.diagnostics.checks import Histogram
 from bnviz.sampling.pilot import CheckpointReport
 
 _WEIGHT_AXIS = "log₁₀ weight"

@@ -1,1 +1,5 @@
-"""Reading and writing the files that users bring."""
+"""Reading and writing files: `networks/` and `evidence/` hold the formats, and `text/` what they share.
+
+Start with `networks/reading.py`. The packages' own descriptions say how to add a format. `samples.py` lists the
+networks that come with bnviz.
+"""

@@ -6,11 +6,11 @@ from functools import cache
 
 import msgspec
 
+from bnviz.common.paths import SAMPLE_FOLDER
 from bnviz.errors import NetworkError, unknown
 from bnviz.formats.networks.reading import read_network
 from bnviz.model.network import Network
 from bnviz.model.query import Evidence
-from bnviz.resources import SAMPLE_FOLDER
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from graphlib import CycleError
 from math import isfinite, prod
 
-from bnviz.arrays import Floats
+from bnviz.common.arrays import Floats
 from bnviz.errors import EvidenceError, fault, listed, quoted, unknown
 from bnviz.model.factor import Factor
 from bnviz.model.network import Network, Node

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnviz.arrays import Array, Floats, Ints
-from bnviz.compiled import interpretable, kernel, kernel_with_memory
+from bnviz.common.arrays import Array, Floats, Ints
+from bnviz.jit.interpreter import interpretable
+from bnviz.jit.kernels import kernel, kernel_with_memory
 from bnviz.model.fast_math import capped_exp, quick_log
 
 Scope = tuple[int, ...]

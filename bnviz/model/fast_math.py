@@ -4,7 +4,7 @@ from math import factorial, inf
 
 import numpy as np
 
-from bnviz.compiled import kernel
+from bnviz.jit.kernels import kernel
 
 _LN2 = 0.6931471805599453
 _EXP_SERIES = tuple(1 / factorial(power) for power in range(12, -1, -1))

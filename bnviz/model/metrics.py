@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bnviz.arrays import Floats
+from bnviz.common.arrays import Floats
 from bnviz.model.query import Query
 
 

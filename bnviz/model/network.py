@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from bnviz.arrays import Floats, Ints, starts
+from bnviz.common.arrays import Floats, Ints, starts
 from bnviz.errors import listed
 from bnviz.model.display import SHOWN_NODES, html_report
 from bnviz.model.factor import Factor
@@ -29,7 +29,21 @@ class Node:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
-    """Nodes stand in topological order, ties broken by file order. Build one with `bnviz.load`."""
+    """A discrete Bayesian network, as `bnviz.load` returns it. Its length is its number of nodes.
+
+    The nodes stand in topological order, with ties in the order of the file.
+
+    Attributes:
+        name: The network's name.
+        notices: Sentences on what its reader had to change or leave out.
+        scenarios: Named sets of evidence: those of a sample network, or those that its file had saved.
+
+    Example:
+        >>> import bnviz
+        >>> net = bnviz.load("asia")
+        >>> len(net), net.states["smoke"], net.arcs[0]
+        (8, ('yes', 'no'), ('asia', 'tub'))
+    """
 
     name: str
     nodes: tuple[Node, ...]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnviz.arrays import Floats, starts
+from bnviz.common.arrays import Floats, starts
 from bnviz.errors import fault
 
 

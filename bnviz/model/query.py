@@ -7,7 +7,7 @@ from math import isfinite
 
 import numpy as np
 
-from bnviz.arrays import Array, Floats, log
+from bnviz.common.arrays import Array, Floats, log
 from bnviz.errors import EvidenceError, listed, quoted, unknown
 from bnviz.model.factor import Factor, Scope
 from bnviz.model.network import Network, Node

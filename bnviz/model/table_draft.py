@@ -6,7 +6,7 @@ from math import prod
 
 import numpy as np
 
-from bnviz.arrays import Array, Floats
+from bnviz.common.arrays import Array, Floats
 from bnviz.errors import NetworkError, fault, quoted, unknown
 from bnviz.model.noisy_max import NoisyMax
 
@@ -34,13 +34,13 @@ class TableDraft:
     may_count: bool = False  # whether rows may be counts or percentages
 
 
-def rounding_allowance(states: int) -> float:
+def rounding_tolerance(states: int) -> float:
     """How far from 1 a row may sum. Rounding to two decimals moves each entry by 0.005 at most."""
     return min(0.005 * states, 0.05) + 1e-9
 
 
 def sums_to_one(table: Floats) -> bool:
-    return bool(np.abs(table.sum(axis=-1) - 1).max() <= rounding_allowance(table.shape[-1]))
+    return bool(np.abs(table.sum(axis=-1) - 1).max() <= rounding_tolerance(table.shape[-1]))
 
 
 def checked_entries(entries: Sequence[float] | Floats, subject: str, line: int) -> Floats:
@@ -66,7 +66,7 @@ def _are_counts(rows: Floats, far: Array) -> Array:
     """Which rows are counts or percentages, not mistyped probabilities such as 0.6 0.8 or 9 0.1."""
     sums = rows.sum(axis=1)
     whole = (rows == rows.round()).all(axis=1) & (sums > 0)
-    percentages = np.abs(sums / 100 - 1) <= rounding_allowance(rows.shape[1])
+    percentages = np.abs(sums / 100 - 1) <= rounding_tolerance(rows.shape[1])
     lone_fraction = len(rows) == 1 and ((rows > 0) & (rows < 1)).any()
     all_weights = far.all() and rows.max() > 1 and not lone_fraction
     return whole | percentages | (all_weights & (sums > 0))
@@ -110,7 +110,7 @@ class Rows:
             raise self._fault(row, _bad_entry(values[row, column]))
         sums = values.sum(axis=1)
         deviation = np.abs(sums - 1)
-        far = deviation > rounding_allowance(len(self.states))
+        far = deviation > rounding_tolerance(len(self.states))
         if self.table.may_count and far.any():
             counts = far & _are_counts(values, far)
             self.had_counts = bool(counts.any())

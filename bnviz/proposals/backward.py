@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bnviz.arrays import Floats, log
+from bnviz.common.arrays import Floats, log
 from bnviz.model.factor import TINY, Factor, add_up, condition_in_place, sum_onto
 from bnviz.model.query import Query
 from bnviz.proposals.proposal import Proposal, Step, normalised

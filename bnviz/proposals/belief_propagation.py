@@ -7,18 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnviz.arrays import Floats, Ints, starts
-from bnviz.arrays import log as log_of
-from bnviz.compiled import interpretable, kernel, kernel_with_memory
-from bnviz.model.effort import Effort
+from bnviz.common.arrays import Floats, Ints, starts
+from bnviz.common.arrays import log as log_of
+from bnviz.jit.interpreter import interpretable
+from bnviz.jit.kernels import kernel, kernel_with_memory
 from bnviz.model.factor import Scope
 from bnviz.model.query import Query
+from bnviz.model.work import WorkCounter
 
 # High enough that products of a few messages do not underflow to a false zero.
 _FLOOR = 1e-60
 
 
-class _Graph(NamedTuple):
+class _MessageGraph(NamedTuple):
     """Families and arcs as flat arrays. Arc a carries its messages at arc_start[a] : arc_start[a + 1]."""
 
     first_arc: Ints
@@ -38,7 +39,7 @@ class Messages(NamedTuple):
     change: float  # the largest change of a message in the last round
 
 
-def propagate(query: Query, nodes: Sequence[int], rounds: int, effort: Effort) -> Messages:
+def propagate(query: Query, nodes: Sequence[int], rounds: int, work_counter: WorkCounter) -> Messages:
     """Propagate over the families of `nodes`, which must include their own unknown ancestors."""
     network = query.network
     # Each likelihood of the network acts as an observed child, and they share a spare state at the end.
@@ -54,7 +55,7 @@ def propagate(query: Query, nodes: Sequence[int], rounds: int, effort: Effort) -
         log_evidence[network.span(node)] = log_of(likelihoods)
     tables = [query.families[node].values.ravel() for node in nodes]
     tables += [values.ravel() / (values.max() or 1) for _, values in extra]
-    graph = _Graph(
+    graph = _MessageGraph(
         first_arc=starts([len(family) for family in parents]),
         arc_parent=network.offsets[arcs],
         arc_start=starts(cards[arcs]),
@@ -69,7 +70,7 @@ def propagate(query: Query, nodes: Sequence[int], rounds: int, effort: Effort) -
     change = 0.0
     _collect(graph, up, pi, lam, np.empty_like(down))
     for _ in range(rounds):
-        effort.spend_entries(len(graph.tables))
+        work_counter.spend_entries(len(graph.tables))
         new_down, new_up = np.empty_like(down), np.zeros_like(up)
         _sum_families(graph, down, lam, pi, new_up)
         _collect(graph, up, pi, lam, new_down)
@@ -89,7 +90,7 @@ def propagate(query: Query, nodes: Sequence[int], rounds: int, effort: Effort) -
 
 @interpretable
 @kernel_with_memory
-def _sum_families(graph: _Graph, down: Floats, lam: Floats, pi: Floats, up: Floats) -> None:
+def _sum_families(graph: _MessageGraph, down: Floats, lam: Floats, pi: Floats, up: Floats) -> None:
     """From the π messages and each λ(x), compute each π(x) and the λ messages."""
     state, before = np.zeros(64, np.int64), np.ones(65)
     for family in range(len(graph.own_start)):
@@ -133,7 +134,7 @@ def _exponentiate(values: Floats, start: int, count: int) -> None:
 
 @interpretable
 @kernel_with_memory
-def _collect(graph: _Graph, up: Floats, pi: Floats, lam: Floats, down: Floats) -> None:
+def _collect(graph: _MessageGraph, up: Floats, pi: Floats, lam: Floats, down: Floats) -> None:
     """From the λ messages and each π(x), compute each λ(x) and the π messages.
 
     Products over many children are kept as a sum of logarithms and a count of zeros, so that

@@ -10,10 +10,10 @@ from functools import cached_property
 
 import numpy as np
 
-from bnviz.arrays import Array, Floats, log
+from bnviz.common.arrays import Array, Floats, log
 from bnviz.exact.solve import joint_marginals
-from bnviz.model.effort import no_pulse
 from bnviz.model.factor import TINY, Factor, Scope, add_up, table_size
+from bnviz.model.work import never_cancelled
 from bnviz.proposals.proposal import Proposal, Step, normalised
 
 _MOST_ENTRIES = 2**16  # of a table that has to be multiplied out from several parts
@@ -64,11 +64,11 @@ def _tables(proposal: Proposal) -> list[Factor]:
     return [table for step in proposal.steps if (table := importance_table(step, proposal.query.network.cards))]
 
 
-def exact_blame(proposal: Proposal, memory: int, pulse: Callable[[], None] = no_pulse) -> Blame:
+def exact_blame(proposal: Proposal, memory: int, check_cancelled: Callable[[], None] = never_cancelled) -> Blame:
     """Raises `TooCostlyError` where the posterior over the tables' scopes is out of reach."""
     query, tables = proposal.query, _tables(proposal)
     scopes = [factor.scope for factor in (*tables, *query.log_factors)]
-    log_evidence, joints = joint_marginals(query, scopes, memory, pulse)
+    log_evidence, joints = joint_marginals(query, scopes, memory, check_cancelled)
     judged = {table.scope[-1]: _judged(table, joint) for table, joint in zip(tables, joints, strict=False)}
     if len(tables) < len(proposal.steps):
         return Blame(judged, estimated=False)

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from bnviz.model.effort import TABLE_ENTRY, Effort
 from bnviz.model.factor import Factor, Scope, table_size
 from bnviz.model.query import Query
+from bnviz.model.work import TABLE_ENTRY, WorkCounter
 
 # In draws. Most tables are small, and cost more to handle than to compute.
-_PART_PRICE = 40_000
-ENTRY_PRICE = 1.4 * TABLE_ENTRY  # large tables do not fit the cache
-_PLANNING_PRICE = 10_000
+_PART_COST = 40_000
+ENTRY_COST = 1.4 * TABLE_ENTRY  # large tables do not fit the cache
+_PLANNING_COST = 10_000
 # While a proposal is computed and laid out for the kernel.
 BYTES_PER_ENTRY = 40
 _SMALLEST_LIMIT = 16  # below this, splitting further only makes more tables
@@ -27,9 +27,9 @@ class Part:
     is_approximate: bool  # whether its bucket or an earlier one that it hears from is split
     receiver: "Part | None" = None
 
-    def price(self, cards: Sequence[int]) -> float:
+    def cost(self, cards: Sequence[int]) -> float:
         """Of computing its table once."""
-        return _PART_PRICE + ENTRY_PRICE * table_size(self.scope, cards)
+        return _PART_COST + ENTRY_COST * table_size(self.scope, cards)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,14 +51,14 @@ class Buckets:
     def splits(self) -> int:
         return sum(len(parts) - 1 for parts in self.parts)
 
-    def price(self, matching: int) -> float:
+    def cost(self, matching: int) -> float:
         """Of the whole proposal, in draws."""
         cards, later_rounds, total = self.query.network.cards, max(matching - 1, 0), 0.0
         for parts in self.parts:
             passes = (
                 1 + (1.5 * later_rounds if parts[0].is_approximate else 0) + (1 + matching if len(parts) > 1 else 0)
             )
-            total += passes * sum(part.price(cards) for part in parts)
+            total += passes * sum(part.cost(cards) for part in parts)
         return total
 
 
@@ -84,12 +84,14 @@ def make_buckets(query: Query, order: Sequence[int], max_table: int) -> Buckets:
     return Buckets(query, max_table, buckets)
 
 
-def buckets_within(query: Query, order: Sequence[int], max_table: int, most_entries: float, effort: Effort) -> Buckets:
+def buckets_within(
+    query: Query, order: Sequence[int], max_table: int, most_entries: float, work_counter: WorkCounter
+) -> Buckets:
     """With `max_table` lowered until all tables together have at most `most_entries`, as far as that can be done."""
     smallest = min(max_table, _SMALLEST_LIMIT)
     while True:
         buckets = make_buckets(query, order, max_table)
-        effort.spend(_PLANNING_PRICE * (len(order) + 4 * buckets.splits))
+        work_counter.spend(_PLANNING_COST * (len(order) + 4 * buckets.splits))
         if buckets.entries <= most_entries or max_table <= smallest:
             return buckets
         # The total falls more slowly than the limit, since ever more tables reach it.

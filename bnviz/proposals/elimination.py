@@ -14,12 +14,12 @@ from math import inf
 
 import numpy as np
 
-from bnviz.arrays import Floats
+from bnviz.common.arrays import Floats
 from bnviz.exact.ordering import OrderSearch
 from bnviz.exact.solve import REFERENCE_MEMORY
-from bnviz.model.effort import Effort
 from bnviz.model.factor import TINY, Factor, Scope, add_into, add_up, condition_in_place, sum_onto
 from bnviz.model.query import Query
+from bnviz.model.work import WorkCounter
 from bnviz.proposals.buckets import BYTES_PER_ENTRY, Buckets, Part, buckets_within
 from bnviz.proposals.proposal import Forecast, Proposal, Step
 
@@ -31,10 +31,10 @@ _LEAST_SHARE = 0.05
 _LEAST_BELIEF = 1e-100
 
 
-def elimination_order(query: Query, order: str, effort: Effort) -> list[int]:
+def elimination_order(query: Query, order: str, work_counter: WorkCounter) -> list[int]:
     if order == "reverse":
         return query.relevant[::-1]
-    return OrderSearch([factor.scope for factor in query.log_factors], query.network.cards, effort).order
+    return OrderSearch([factor.scope for factor in query.log_factors], query.network.cards, work_counter).order
 
 
 def elimination_proposal(
@@ -42,24 +42,26 @@ def elimination_proposal(
     order: str,
     max_table: int,
     matching: int,
-    effort: Effort | None = None,
+    work_counter: WorkCounter | None = None,
     memory: int = REFERENCE_MEMORY,
 ) -> Proposal:
-    effort, most_entries = effort or Effort(), memory // BYTES_PER_ENTRY
-    buckets = buckets_within(query, elimination_order(query, order, effort), max_table, most_entries, effort)
+    work_counter, most_entries = work_counter or WorkCounter(), memory // BYTES_PER_ENTRY
+    buckets = buckets_within(
+        query, elimination_order(query, order, work_counter), max_table, most_entries, work_counter
+    )
     warning = f"max_table was lowered to {buckets.max_table:,}, to keep all tables within {memory >> 20:,} MB."
-    return eliminate(buckets, matching, effort, warnings=(warning,) if buckets.max_table < max_table else ())
+    return eliminate(buckets, matching, work_counter, warnings=(warning,) if buckets.max_table < max_table else ())
 
 
 def eliminate(
     buckets: Buckets,
     matching: int,
-    effort: Effort,
+    work_counter: WorkCounter,
     hurry: Callable[[], bool] = lambda: False,
     warnings: tuple[str, ...] = (),
 ) -> Proposal:
     """Once `hurry` says so, the next round of matching is the last."""
-    tables = _Tables(buckets, effort)
+    tables = _BucketTables(buckets, work_counter)
     bound = tables.pass_up(1.0 if matching else 0.0)
     step = _FIRST_STEP
     for _ in range(matching - 1 if buckets.splits else 0):
@@ -73,11 +75,11 @@ def eliminate(
     return Proposal(buckets.query, steps, tuple(forecasts), warnings, log_bound=bound)
 
 
-class _Tables:
+class _BucketTables:
     """The numbers in the buckets. Messages go up in elimination order, and beliefs come down."""
 
-    def __init__(self, buckets: Buckets, effort: Effort) -> None:
-        self._buckets, self._effort, self._cards = buckets, effort, buckets.query.network.cards
+    def __init__(self, buckets: Buckets, work_counter: WorkCounter) -> None:
+        self._buckets, self._work_counter, self._cards = buckets, work_counter, buckets.query.network.cards
         self.messages: dict[Part, Factor] = {}  # logarithms
         self._beliefs: dict[Part, Factor] = {}  # about the part's node, given the rest of its scope
         self._shares = {part: 1 / len(parts) for parts in buckets.parts for part in parts}
@@ -100,7 +102,7 @@ class _Tables:
                 continue
             entropies = []
             for part in parts:
-                self._effort.spend(part.price(self._cards) / 2)
+                self._work_counter.spend(part.cost(self._cards) / 2)
                 above = self._joint_above(part)
                 belief = self._beliefs[part].values.reshape(above.size, -1)
                 if len(parts) > 1:
@@ -119,7 +121,7 @@ class _Tables:
         tables = [self._beliefs.pop(part) for part in parts]
         masses = [self.messages[part] for part in parts]
         if len(parts) > 1:
-            self._effort.spend(sum(part.price(self._cards) for part in parts))
+            self._work_counter.spend(sum(part.cost(self._cards) for part in parts))
             tables = [self._product(part) for part in parts]
             masses = [condition_in_place(table, len(table.scope) - 1) for table in tables]
         for table, mass in zip(tables, masses, strict=True):
@@ -137,7 +139,7 @@ class _Tables:
 
     def _eliminate(self, parts: list[Part], step: float) -> None:
         for part in parts:
-            self._effort.spend(part.price(self._cards))
+            self._work_counter.spend(part.cost(self._cards))
             self._beliefs[part] = self._product(part)
         if len(parts) > 1 and step:
             self._match(parts, step)
@@ -153,7 +155,7 @@ class _Tables:
         """Shift each part's table toward the geometric mean of what the parts believe of their shared nodes."""
         shared = tuple(node for node in parts[0].scope if all(node in part.scope for part in parts))
         for part in parts:
-            self._effort.spend(part.price(self._cards))
+            self._work_counter.spend(part.cost(self._cards))
             if part not in self._shifts:
                 self._shifts[part] = add_up([], shared, self._cards)
         opinions = [self._opinion(part, shared) for part in parts]

@@ -1,15 +1,15 @@
 """The EPIS-BN importance function: q(x | parents) ∝ P(x | parents) λ(x)."""
 
-from bnviz.model.effort import Effort
 from bnviz.model.factor import Factor
 from bnviz.model.query import Query
+from bnviz.model.work import WorkCounter
 from bnviz.proposals.belief_propagation import propagate
 from bnviz.proposals.proposal import Forecast, Proposal, Step, normalised
 
 
-def epis_proposal(query: Query, rounds: int, effort: Effort | None = None) -> Proposal:
+def epis_proposal(query: Query, rounds: int, work_counter: WorkCounter | None = None) -> Proposal:
     # Barren nodes send λ messages of ones, so they are left out.
-    messages = propagate(query, sorted([*query.relevant, *query.hard]), rounds, effort or Effort())
+    messages = propagate(query, sorted([*query.relevant, *query.hard]), rounds, work_counter or WorkCounter())
     steps = []
     for node in query.relevant:
         scope, table = query.families[node]

@@ -5,7 +5,7 @@ from math import inf, prod
 
 import numpy as np
 
-from bnviz.arrays import Array, Floats, Ints, starts
+from bnviz.common.arrays import Array, Floats, Ints, starts
 from bnviz.model.factor import TINY, Factor
 from bnviz.proposals.proposal import Proposal
 

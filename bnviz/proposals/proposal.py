@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnviz.arrays import Array, Floats
+from bnviz.common.arrays import Array, Floats
 from bnviz.model.factor import Factor, Scope
 from bnviz.model.query import Query
 

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from bnviz.arrays import Array, Floats
-from bnviz.compiled import interpretable, kernel
+from bnviz.common.arrays import Array, Floats
+from bnviz.jit.interpreter import interpretable
+from bnviz.jit.kernels import kernel
 from bnviz.model.factor import Factor
 from bnviz.model.query import Query
 from bnviz.proposals.proposal import Proposal, Step, normalised
@@ -47,10 +48,10 @@ def cut_off(proposal: Proposal, epsilon: float | None) -> Proposal:
 @kernel
 def _raise_rows(rows: Floats, possible: Array, floor: float) -> None:
     for i in range(len(rows)):
-        owed, spare, largest = 0.0, 0.0, 0
+        owed, excess, largest = 0.0, 0.0, 0
         for k in range(rows.shape[1]):
             if rows[i, k] >= floor:
-                spare += rows[i, k] - floor
+                excess += rows[i, k] - floor
             elif possible[i, k]:
                 owed += floor - rows[i, k]
                 rows[i, k] = floor
@@ -61,7 +62,7 @@ def _raise_rows(rows: Floats, possible: Array, floor: float) -> None:
             continue
         for k in range(rows.shape[1]):
             if rows[i, k] > floor:
-                rows[i, k] -= owed * (rows[i, k] - floor) / spare
+                rows[i, k] -= owed * (rows[i, k] - floor) / excess
 
 
 def with_uniform_parents(proposal: Proposal) -> Proposal:

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from numbers import Real
 
-from bnviz.compiled import Stopwatch
+from bnviz.common.clock import Stopwatch
 from bnviz.errors import ParameterError, quoted
-from bnviz.model.effort import Effort, no_pulse, plain_sample
 from bnviz.model.query import Query
+from bnviz.model.work import WorkCounter, never_cancelled, plain_sample
 from bnviz.sampling.sampler import Collect, Sampler
 
 DEFAULT_SAMPLES = 100_000
@@ -30,13 +30,13 @@ class Budget:
         amounts = {"samples": samples, "seconds": seconds, "work": work}
         if len(given := [name for name, amount in amounts.items() if amount is not None]) > 1:
             raise ParameterError(f"Give either {given[0]} or {given[1]}, not both.")
-        count, duration, effort = (_positive(name, amount) for name, amount in amounts.items())
+        count, duration, work_counter = (_positive(name, amount) for name, amount in amounts.items())
         target = _positive("target_error", target_error)
         if count is not None and (count != int(count) or count > 1e15):
             raise ParameterError(f"samples must be a whole number up to 1e15, not {quoted(samples)}.")
         if not given:
             count = MOST_SAMPLES_FOR_TARGET if target else DEFAULT_SAMPLES
-        return cls(None if count is None else int(count), duration, target, effort)
+        return cls(None if count is None else int(count), duration, target, work_counter)
 
 
 def _positive(name: str, value: object) -> float | None:
@@ -54,27 +54,27 @@ class Context:
     threads: int
     memory: int  # bytes, for the tables of exact inference or of a proposal
     unit: float  # the draws of one plain sample
-    effort: Effort = field(default_factory=Effort)
+    work_counter: WorkCounter = field(default_factory=WorkCounter)
     stopwatch: Stopwatch = field(default_factory=Stopwatch)
     collect: Collect | None = None  # for the samples that enter the estimate
 
     @classmethod
     def of(
-        cls, query: Query, budget: Budget, seed: int, threads: int, memory: int, pulse: Callable[[], None]
+        cls, query: Query, budget: Budget, seed: int, threads: int, memory: int, check_cancelled: Callable[[], None]
     ) -> "Context":
         stopwatch = Stopwatch()
 
-        def untimed_pulse() -> None:
-            # A paused run waits inside its pulse.
+        def untimed_check() -> None:
+            # A paused run waits inside `check_cancelled`.
             with stopwatch.paused():
-                pulse()
+                check_cancelled()
 
-        effort = Effort(no_pulse if pulse is no_pulse else untimed_pulse)
-        return cls(budget, seed, threads, memory, plain_sample(query), effort, stopwatch)
+        work_counter = WorkCounter(never_cancelled if check_cancelled is never_cancelled else untimed_check)
+        return cls(budget, seed, threads, memory, plain_sample(query), work_counter, stopwatch)
 
     @property
     def work(self) -> float:
-        return float(self.effort.draws / self.unit)
+        return float(self.work_counter.draws / self.unit)
 
     @property
     def used(self) -> float:
@@ -86,12 +86,12 @@ class Context:
     def has_used(self, share: float) -> bool:
         return self.used >= share
 
-    def pulse(self) -> None:
+    def check_cancelled(self) -> None:
         """Raises if the run was stopped."""
-        self.effort.pulse()
+        self.work_counter.check_cancelled()
 
     def draw(self, sampler: Sampler, samples: int) -> None:
         """Start that many samples, and charge for them."""
         before = sampler.draws
         sampler.draw(samples, self.threads)
-        self.effort.spend(sampler.draws - before)
+        self.work_counter.spend(sampler.draws - before)

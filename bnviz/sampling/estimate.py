@@ -5,7 +5,7 @@ from math import log
 
 import numpy as np
 
-from bnviz.arrays import Floats
+from bnviz.common.arrays import Floats
 from bnviz.model.metrics import estimated_hellinger
 from bnviz.sampling.kernels.blankets import Estimator
 from bnviz.sampling.kernels.tally import Tally

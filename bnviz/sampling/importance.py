@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from bnviz.arrays import Array, Floats, Ints
+from bnviz.common.arrays import Array, Floats, Ints
+from bnviz.sampling.costs import stretch_costs
 from bnviz.sampling.kernels.batch import BATCH_SIZE, Batch, state_type
 from bnviz.sampling.kernels.blankets import Estimator
 from bnviz.sampling.kernels.control import NO_CHECKPOINTS, Checkpoints
-from bnviz.sampling.kernels.groups import Kept, draw_groups
+from bnviz.sampling.kernels.groups import KeptSamples, draw_groups
 from bnviz.sampling.kernels.lineage import Lineage
 from bnviz.sampling.kernels.points import Points
 from bnviz.sampling.kernels.program import Program
 from bnviz.sampling.kernels.tally import GROUPS
-from bnviz.sampling.prices import stretch_prices
 from bnviz.sampling.sampler import Sampler
 
 
@@ -31,15 +31,15 @@ class ImportanceSampler(Sampler):
         checkpoints: Checkpoints = NO_CHECKPOINTS,
         keep: bool = False,
     ) -> None:
-        self._prices = stretch_prices(program, estimator, points, checkpoints.after, keep)
-        super().__init__(estimator, float(self._prices.sum()), capacity_for(checkpoints), len(checkpoints.after))
+        self._costs = stretch_costs(program, estimator, points, checkpoints.after, keep)
+        super().__init__(estimator, float(self._costs.sum()), capacity_for(checkpoints), len(checkpoints.after))
         self._setup = (program, points, checkpoints, key)
         self._room, self._keep = self._room_for(0), keep
         self._kept: list[tuple[Array, Floats]] = []
 
     @property
     def draws(self) -> float:
-        return float(self._prices @ [*self.tally.events.arrived.sum(axis=0), self.finished])
+        return float(self._costs @ [*self.tally.events.arrived.sum(axis=0), self.finished])
 
     def draw(self, samples: int, threads: int) -> None:
         if not (self._keep or self.collect):
@@ -67,10 +67,10 @@ class ImportanceSampler(Sampler):
         self._kept = []
         return np.concatenate(states, axis=1), np.concatenate(log_weights)
 
-    def _room_for(self, samples: int) -> Kept:
+    def _room_for(self, samples: int) -> KeptSamples:
         network = self.estimator.query.network
         states: Array = np.empty((GROUPS, len(network), samples), dtype=state_type(network))
-        return Kept(states, np.empty((GROUPS, samples)), np.zeros(GROUPS, dtype=np.int64))
+        return KeptSamples(states, np.empty((GROUPS, samples)), np.zeros(GROUPS, dtype=np.int64))
 
     def _draw_groups(self, batch: Batch, lineage: Lineage, first: int, last: int, counts: Ints) -> None:
         draw_groups(*self._setup, self.estimator.counting, self.tally, self._room, batch, lineage, first, last, counts)

@@ -11,7 +11,7 @@ from typing import Literal
 
 import numpy as np
 
-from bnviz.arrays import Array, Floats
+from bnviz.common.arrays import Array, Floats
 from bnviz.model.network import Network
 from bnviz.sampling.importance import capacity_for
 from bnviz.sampling.kernels.batch import BATCH_SIZE, draw_steps, make_batch
@@ -59,20 +59,22 @@ class Paths:
 
 
 @dataclass(frozen=True, eq=False)
-class _Leg:
+class _Segment:
+    """The whole batch from one checkpoint to the next."""
+
     drawn: list[int]
     log_weights: Floats  # [position, sample]
-    origins: Array | None  # of the next leg's samples
+    origins: Array | None  # of the next segment's samples
 
 
 def record_paths(network: Network, program: Program, checkpoints: Checkpoints, seed: int) -> Paths:
     steps = max(program.proposal_steps, int(checkpoints.after.max(initial=0)))
     even = np.linspace(0, steps, min(steps, _MOST_POSITIONS) + 1).round().astype(int)
     positions: list[int] = np.union1d(even, checkpoints.after).tolist()
-    legs = _walk(network, program, NO_CHECKPOINTS, positions, seed)
-    plain = legs[0].log_weights
+    segments = _walk(network, program, NO_CHECKPOINTS, positions, seed)
+    plain = segments[0].log_weights
     if len(checkpoints.after):
-        legs = _walk(network, program, checkpoints, positions, seed)
+        segments = _walk(network, program, checkpoints, positions, seed)
     band, efficiency = np.full((len(QUANTILES), len(positions)), np.nan), np.zeros(len(positions))
     for position, logs in enumerate(plain):
         if len(positive := logs[logs > -inf]):
@@ -83,17 +85,19 @@ def record_paths(network: Network, program: Program, checkpoints: Checkpoints, s
         for drawn, low, high in zip(checkpoints.after, checkpoints.log_reject, checkpoints.log_split, strict=True)
     ]
     zeros, nodes = (plain == -inf).mean(axis=1), program.nodes[:steps].tolist()
-    return Paths(nodes, positions, band, zeros, efficiency, _stretches(legs), thresholds)
+    return Paths(nodes, positions, band, zeros, efficiency, _stretches(segments), thresholds)
 
 
 def finite_log10(logarithm: float) -> float | None:
     return float(logarithm / log(10)) if np.isfinite(logarithm) else None
 
 
-def _walk(network: Network, program: Program, checkpoints: Checkpoints, positions: list[int], seed: int) -> list[_Leg]:
+def _walk(
+    network: Network, program: Program, checkpoints: Checkpoints, positions: list[int], seed: int
+) -> list[_Segment]:
     batch, stops = make_batch(network, capacity_for(checkpoints)), checkpoints.after.tolist()
     lineage, events = make_lineage(batch, len(stops)), make_tally(0, len(stops)).events
-    points, key, count, legs = make_points("random", 0), stream(seed, "paths"), BATCH_SIZE, []
+    points, key, count, segments = make_points("random", 0), stream(seed, "paths"), BATCH_SIZE, []
     batch.log_weights[:] = program.log_constant
     for stop, (first, last) in enumerate(pairwise([0, *stops, positions[-1]])):
         drawn, recorded = [p for p in positions if first <= p <= last], [batch.log_weights[:count].copy()]
@@ -104,35 +108,37 @@ def _walk(network: Network, program: Program, checkpoints: Checkpoints, position
         if stop < len(stops):
             count = pass_checkpoint(program, checkpoints, stop, batch, lineage, count, key, events, 0)
             origins = lineage.origins[stop, :count]
-        legs.append(_Leg(drawn, np.array(recorded), origins))
-    return legs
+        segments.append(_Segment(drawn, np.array(recorded), origins))
+    return segments
 
 
-def _shown_families(legs: list[_Leg]) -> list[int]:
+def _shown_families(segments: list[_Segment]) -> list[int]:
     """Splits are rare, so the first few families that have one join the ordinary ones."""
-    founders, split = np.arange(BATCH_SIZE), set[int]()
-    for leg in legs:
-        if leg.origins is not None:
-            split.update(founders[np.flatnonzero(np.bincount(leg.origins) > 1)].tolist())
-            founders = founders[leg.origins]
+    roots, split = np.arange(BATCH_SIZE), set[int]()
+    for segment in segments:
+        if segment.origins is not None:
+            split.update(roots[np.flatnonzero(np.bincount(segment.origins) > 1)].tolist())
+            roots = roots[segment.origins]
     return sorted({*range(_ORDINARY_FAMILIES), *sorted(split)[:_SPLIT_FAMILIES]}, key=lambda f: f not in split)
 
 
-def _stretches(legs: list[_Leg]) -> list[Stretch]:
+def _stretches(segments: list[_Segment]) -> list[Stretch]:
     stretches: list[Stretch] = []
     # Each followed sample: its family, its place in the batch, and its log weight before the last checkpoint.
-    followed: list[tuple[int, int, list[float]]] = [(family, family, []) for family in _shown_families(legs)]
-    for leg in legs:
+    followed: list[tuple[int, int, list[float]]] = [(family, family, []) for family in _shown_families(segments)]
+    for segment in segments:
         following = []
         for family, sample, before in followed:
-            logs = np.r_[before, leg.log_weights[:, sample]]
-            heirs = [] if leg.origins is None else np.flatnonzero(leg.origins == sample).tolist()
-            ending: Ending = "finished" if leg.origins is None else ("rejected", "kept", "split")[min(len(heirs), 2)]
+            logs = np.r_[before, segment.log_weights[:, sample]]
+            copies = [] if segment.origins is None else np.flatnonzero(segment.origins == sample).tolist()
+            ending: Ending = (
+                "finished" if segment.origins is None else ("rejected", "kept", "split")[min(len(copies), 2)]
+            )
             if logs[-1] == -inf:
-                ending, heirs, logs = "zero", [], logs[logs > -inf]
-            drawn = [*leg.drawn[: len(before)], *leg.drawn][: len(logs)]
+                ending, copies, logs = "zero", [], logs[logs > -inf]
+            drawn = [*segment.drawn[: len(before)], *segment.drawn][: len(logs)]
             stretches.append(Stretch(family, drawn, (logs / log(10)).tolist(), ending))
             shown = _COPIES_SHOWN if len(stretches) < _MOST_STRETCHES else 1
-            following += [(family, heir, [float(logs[-1])]) for heir in heirs[:shown]]
+            following += [(family, copy, [float(logs[-1])]) for copy in copies[:shown]]
         followed = following
     return stretches

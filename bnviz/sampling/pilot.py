@@ -8,16 +8,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bnviz.arrays import Floats, Ints
+from bnviz.common.arrays import Floats, Ints
 from bnviz.model.network import Network
-from bnviz.sampling.diagnostics import Histogram, histogram_of
+from bnviz.sampling.diagnostics.checks import Histogram, histogram_of
+from bnviz.sampling.diagnostics.reference_samples import ReferenceSamples
 from bnviz.sampling.estimate import squared_variation
 from bnviz.sampling.kernels.batch import BATCH_SIZE, draw_steps, make_batch
 from bnviz.sampling.kernels.control import NO_CHECKPOINTS, Checkpoints, Events
 from bnviz.sampling.kernels.points import make_points, stream
 from bnviz.sampling.kernels.program import Program
 from bnviz.sampling.paths import finite_log10
-from bnviz.sampling.witnesses import Witnesses
 
 _USUAL_COUNT, _CLOSEST, _FARTHEST = 16, 12, 50
 _MOST_PILOT_VALUES = 20_000_000
@@ -152,11 +152,11 @@ class Pilot:
         return Checkpoints(self.positions, log_reject, log_split, rules.by_halves, rules.resamples)
 
     @cached_property
-    def witnesses(self) -> Witnesses:
+    def reference_samples(self) -> ReferenceSamples:
         """Its own samples, each with the chance that rejection would have spared it."""
         logs, share = self.recorded[:, self.recorded[-1] > -inf], log(self.recorded.shape[1])
         spared = (logs - self.checkpoints.log_reject[:, None]).min(axis=0, initial=0.0)
-        return Witnesses(logs[-1] - share, spared - share)
+        return ReferenceSamples(logs[-1] - share, spared - share)
 
     @cached_property
     def report(self) -> ControlReport:

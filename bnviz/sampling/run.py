@@ -24,7 +24,7 @@ def round_size(sampler: Sampler) -> int:
     """About a tenth of the samples so far: even steps on a log axis, which land on every power of two."""
     # Control thins a batch out, and small batches are slow.
     smallest = _FIRST_ROUND * (16 if sampler.checkpoints else 1)
-    wanted = min(sampler.started // 8, max(int(_ROUND_WORK / sampler.price), 512 * GROUPS))
+    wanted = min(sampler.started // 8, max(int(_ROUND_WORK / sampler.cost), 512 * GROUPS))
     return max(smallest, 1 << max(wanted.bit_length() - 1, 0))
 
 
@@ -92,8 +92,8 @@ def _affordable(sampler: Sampler, context: Context, began: float) -> float:
         per_start = max(sampler.finished, 1) / sampler.started if sampler.started else 1.0
         return ceil((remaining if remaining < 200 else 0.9 * remaining) / per_start)
     if budget.work is not None:
-        price = sampler.draws / sampler.started if sampler.started else sampler.price
-        return max(ceil((budget.work - context.work) * context.unit / price), 1 if sampler.started else _FIRST_ROUND)
+        cost = sampler.draws / sampler.started if sampler.started else sampler.cost
+        return max(ceil((budget.work - context.work) * context.unit / cost), 1 if sampler.started else _FIRST_ROUND)
     now = context.stopwatch.seconds
     remaining_time = (budget.seconds or 0) - now
     rate = sampler.started / (now - began) if now > began else inf

@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from bnviz.arrays import Array, Floats, Ints
+from bnviz.common.arrays import Array, Floats, Ints
 from bnviz.sampling.kernels.batch import Batch, make_batch
 from bnviz.sampling.kernels.blankets import Estimator
 from bnviz.sampling.kernels.lineage import Lineage, make_lineage
@@ -17,7 +17,7 @@ from bnviz.sampling.kernels.tally import GROUPS, make_tally
 Collect = Callable[[tuple[Array, Floats]], None]  # is given finished states by [node, sample], and their log weights
 
 # Below this many node draws, waking another thread costs more than it saves.
-_WORTH_A_THREAD = 400_000
+_LEAST_DRAWS_PER_THREAD = 400_000
 
 
 def available_cores() -> int:
@@ -41,10 +41,10 @@ class Sampler(ABC):
 
     weighted = True  # False for Markov chains
 
-    def __init__(self, estimator: Estimator, price: float, capacity: int, checkpoints: int = 0) -> None:
+    def __init__(self, estimator: Estimator, cost: float, capacity: int, checkpoints: int = 0) -> None:
         network = estimator.query.network
         self.estimator = estimator
-        self.price = price  # of a sample that is drawn to the end, in draws
+        self.cost = cost  # of a sample that is drawn to the end, in draws
         self.started = 0
         self.collect: Collect | None = None
         self.tally = make_tally(int(network.offsets[-1]), checkpoints)
@@ -58,7 +58,7 @@ class Sampler(ABC):
     @property
     def draws(self) -> float:
         """The cost of all samples so far."""
-        return self.started * self.price
+        return self.started * self.cost
 
     @property
     def has_weight(self) -> bool:
@@ -66,7 +66,7 @@ class Sampler(ABC):
 
     def draw(self, samples: int, threads: int) -> None:
         counts = spread(samples, self.started)
-        threads = max(1, min(threads, GROUPS, int(samples * self.price) // _WORTH_A_THREAD))
+        threads = max(1, min(threads, GROUPS, int(samples * self.cost) // _LEAST_DRAWS_PER_THREAD))
         while len(self._memories) < threads:
             batch = make_batch(self.estimator.query.network, self.capacity)
             self._memories.append((batch, make_lineage(batch, self.checkpoints)))

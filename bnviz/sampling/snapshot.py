@@ -6,15 +6,15 @@ from functools import cached_property
 
 from bnviz.model.query import Query
 from bnviz.proposals.proposal import Proposal
-from bnviz.sampling.ceiling import Ceiling
-from bnviz.sampling.diagnostics import Diagnostics, diagnose
+from bnviz.sampling.diagnostics.checks import Diagnostics, diagnose
+from bnviz.sampling.diagnostics.reference_samples import ReferenceSamples
+from bnviz.sampling.diagnostics.weight_bound import WeightBound
 from bnviz.sampling.estimate import Estimate, summarise
 from bnviz.sampling.kernels.blankets import Estimator
 from bnviz.sampling.kernels.tally import Tally
 from bnviz.sampling.paths import Paths
 from bnviz.sampling.pilot import ControlReport
 from bnviz.sampling.sampler import Sampler
-from bnviz.sampling.witnesses import Witnesses
 
 _FEWEST_FOR_TARGET = 2048
 
@@ -38,8 +38,8 @@ class Remarks:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     paths: Callable[[], Paths] | None = None  # drawn afresh at each call
-    ceiling: Ceiling | None = None  # where the proposal could have lost a mode without a trace
-    witnesses: tuple[Callable[[], Witnesses], ...] = ()
+    weight_bound: WeightBound | None = None  # where the proposal could have lost a mode without a trace
+    reference_samples: tuple[Callable[[], ReferenceSamples], ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +78,7 @@ class Snapshot:
     def diagnostics(self) -> Diagnostics:
         if isinstance(self.source, Estimate):
             return Diagnostics()
-        return diagnose(self.source.tally, self.estimate, self.remarks.ceiling, self.remarks.witnesses)
+        return diagnose(self.source.tally, self.estimate, self.remarks.weight_bound, self.remarks.reference_samples)
 
     @cached_property
     def control(self) -> ControlReport | None:

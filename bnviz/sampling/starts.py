@@ -5,7 +5,7 @@ from math import inf
 
 import numpy as np
 
-from bnviz.arrays import Ints
+from bnviz.common.arrays import Ints
 from bnviz.errors import NoWeightError
 from bnviz.exact.solve import require_possible
 from bnviz.model.query import Query

@@ -10,7 +10,7 @@ SMALLEST_TYPE = """() => Math.min(...[...document.querySelectorAll('[data-testid
     .map(e => parseFloat(getComputedStyle(e).fontSize)))"""
 
 
-def test_clicked_evidence_adds_arcs_that_tell_their_worth(open_tab):
+def test_clicked_evidence_adds_arcs_that_tell_their_information(open_tab):
     tab = open_tab("refractor?network=car&evidence={}")
     expect(tab.tile("Arcs added")).to_have_text("0")
     tab.click_target("original", "No_start = yes")

@@ -89,5 +89,5 @@ def test_a_git_url_installs(home):
     if not (ROOT / ".git").exists():
         pytest.skip("this is no git checkout")
     uv("pip", "install", "--python", "env/bin/python", "--reinstall-package", "bnviz", f"git+{ROOT.as_uri()}", cwd=home)
-    located = "import bnviz, bnviz.resources as r; print(len(bnviz.load('alarm')), (r.APP_ROOT / 'pages').is_dir())"
+    located = "import bnviz, bnviz.common.paths as r; print(len(bnviz.load('alarm')), (r.APP_ROOT / 'pages').is_dir())"
     assert run("env/bin/python", "-c", located, cwd=home).split() == ["37", "True"]

@@ -2,6 +2,8 @@
 
 Every node gets a cell to itself: two centres differ by at least 1 across or 1 down. So the size of one
 cell on screen says how much of a node can be shown. All of it is NumPy, which lets other threads run.
+
+Start with this file, which chooses between `layers.py` for small networks and `spread.py` for large ones.
 """
 
 from functools import lru_cache
@@ -9,7 +11,7 @@ from math import sqrt
 
 import numpy as np
 
-from bnviz.arrays import Floats
+from bnviz.common.arrays import Floats
 from bnviz.figures.layout.layers import in_layers
 from bnviz.figures.layout.spread import as_placed, by_distance, rows_needed
 

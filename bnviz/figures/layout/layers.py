@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnviz.arrays import Array, Floats, Ints
+from bnviz.common.arrays import Array, Floats, Ints
 
-_SPARE_CELLS = 1.3
+_CELLS_PER_NODE = 1.3
 _MOST_MOVES = 3800
 _MOST_SWEEPS = 50
 _MOST_TRIES = 4
@@ -53,7 +53,7 @@ def in_layers(count: int, arcs: Ints, links: Ints, shape: float) -> Floats:
 def _grids(count: int, arcs: Ints, shape: float) -> list[tuple[bool, int, int]]:
     """Whether the layers run sideways, their width and their number: in the least room that holds the graph."""
     widths = range(1, ceil(2 * sqrt(count * max(shape, 1 / shape))) + 1)
-    depths = {w: max(int(_ranks(count, arcs, w).max()) + 1, ceil(_SPARE_CELLS * count / w)) for w in widths}
+    depths = {w: max(int(_ranks(count, arcs, w).max()) + 1, ceil(_CELLS_PER_NODE * count / w)) for w in widths}
     needs = (min(max(w / shape, depth), max(depth / shape, w)) for w, depth in depths.items())
     room = max(min(needs), _COLUMNS_OF_CARDS / shape) + 1e-9
     columns, rows = int(room * shape), int(room)

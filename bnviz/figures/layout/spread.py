@@ -4,7 +4,7 @@ from math import ceil, sqrt
 
 import numpy as np
 
-from bnviz.arrays import Floats, Ints
+from bnviz.common.arrays import Floats, Ints
 
 _CELLS_A_NODE = 1.8
 _MOST_DISTANCES = 600_000

@@ -38,7 +38,7 @@ class Cases(NamedTuple):
 
 
 @dataclass
-class CaseTable:
+class CaseTableText:
     """A text under one separator, and the row that is its header."""
 
     text: str
@@ -172,7 +172,7 @@ class CaseTable:
         yield notice + (" Each row counts as one case." if counted else "")
 
 
-def find_table(text: str, network: Network) -> CaseTable | None:
+def find_table(text: str, network: Network) -> CaseTableText | None:
     """The separator is the one under which the header names most nodes, and then most rows are as wide as it."""
     from_netica = _NETICA_MARK in text[:1000]
     if from_netica:
@@ -189,7 +189,7 @@ def find_table(text: str, network: Network) -> CaseTable | None:
         line, header = rows[at]
         sample = [cells for _, cells in rows[at + 1 :] if not _is_comment(cells)]
         if columns := headings.columns(header):
-            tables.append(CaseTable(text, separator, headings, line, header, columns, sample, from_netica, at > 0))
+            tables.append(CaseTableText(text, separator, headings, line, header, columns, sample, from_netica, at > 0))
     return max(tables, key=lambda table: table.merit, default=None)
 
 

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from bnviz.arrays import Floats
+from bnviz.common.arrays import Floats
 from bnviz.errors import EvidenceError, quoted
 from bnviz.formats.networks.numbered import COMMENTS
 from bnviz.formats.text.decoding import decode

@@ -1,1 +1,7 @@
-"""Network files, one module for each format."""
+"""Network files, with one reader for each format, and the exchange with pgmpy and pyAgrum.
+
+Start with `reading.py`, which tells the formats apart by their content, and `xbn.py`, a short reader.
+
+To add a format, write a reader that fills a `bnviz.model.draft.Draft`, and teach `reading.py` to recognise it. The
+draft checks the network and words the errors. Writers are in `export.py`.
+"""

@@ -7,7 +7,7 @@ from math import prod
 
 import numpy as np
 
-from bnviz.arrays import Floats
+from bnviz.common.arrays import Floats
 from bnviz.errors import fault, listed, quoted
 from bnviz.formats.networks.attributes import Value, read_attributes
 from bnviz.formats.text.scanner import C_COMMENTS, STRING, Scanner, is_number, parse_point, split_names, unquote
@@ -59,7 +59,7 @@ def read_netica(text: str) -> Draft:
     if scanner.peek():
         raise scanner.unexpected(scanner.take(), "the end of the file after one network")
     if not draft.unsupported and any(_has_table(fields[name]) for name in draft.nodes):
-        _Tables(draft).add_all(fields)
+        _TableFiller(draft).add_all(fields)
     found = {name: _finding(node, fields[name]) for name, node in draft.nodes.items()}
     if findings := {name: finding for name, finding in found.items() if finding is not None}:
         draft.scenarios["Saved findings"] = findings
@@ -129,7 +129,7 @@ def _with_whole_rows(text: str, count: int, card: int) -> str:
 
 
 @dataclass
-class _Tables:
+class _TableFiller:
     """Fills in what Netica lets a file leave out, and notes where."""
 
     draft: Draft

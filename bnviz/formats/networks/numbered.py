@@ -11,8 +11,8 @@ from bnviz.errors import fault, listed, quoted
 from bnviz.formats.text.scanner import Scanner, parse_numbers
 from bnviz.model.draft import MAX_ENTRIES, MAX_NODES, MAX_PARENTS, MAX_STATES, Draft, LikelihoodDraft, NodeDraft
 from bnviz.model.factor import Factor, Scope
-from bnviz.model.markov import child_last, choose_tables, direct
-from bnviz.model.table_draft import TableDraft, checked_entries, rounding_allowance
+from bnviz.model.markov_network import child_last, choose_tables, direct
+from bnviz.model.table_draft import TableDraft, checked_entries, rounding_tolerance
 
 COMMENTS = r"#[^\n]*|/\*.*?(?:\*/|\Z)"
 # A Markov network's rows need not sum to 1, so only the smallest misses are taken for rounding.
@@ -129,14 +129,14 @@ class NumberedFile:
     def _moved_children(self, chosen: Sequence[int | None]) -> int:
         return sum(self.factors[number].scope[-1] != node for node, number in enumerate(chosen) if number is not None)
 
-    def _add_unless_uneven(self, chosen: Sequence[int | None], allowance: float | None = None) -> list[int]:
+    def _add_unless_uneven(self, chosen: Sequence[int | None], tolerance: float | None = None) -> list[int]:
         """Add the chosen factors as they are, or else give the nodes whose rows miss 1 by more than rounding."""
         numbers = [number for number in chosen if number is not None]
         tables = [child_last(self.factors[number], node) for node, number in enumerate(numbers)]
         uneven = [
             node
             for node, table in enumerate(tables)
-            if np.abs(table.values.sum(axis=-1) - 1).max() > (allowance or rounding_allowance(self.cards[node]))
+            if np.abs(table.values.sum(axis=-1) - 1).max() > (tolerance or rounding_tolerance(self.cards[node]))
         ]
         if not uneven:
             self._add_tables(tables, [self.lines[number] for number in numbers])

@@ -3,7 +3,7 @@
 import warnings
 from typing import Any
 
-from bnviz.errors import BnvizError, NetworkError, quoted
+from bnviz.errors import NetworkError, quoted
 from bnviz.formats.networks.helper_nodes import LIKELIHOOD_KEY, OBSERVED, with_helper_nodes
 from bnviz.model.draft import Draft, NodeDraft
 from bnviz.model.network import Network
@@ -11,7 +11,23 @@ from bnviz.model.table_draft import TableDraft
 
 
 def from_pgmpy(model: Any) -> Network:
-    """Convert a pgmpy `DiscreteBayesianNetwork`. Node and state names become strings."""
+    """Convert a model of pgmpy into a network.
+
+    Args:
+        model: A `DiscreteBayesianNetwork` with a table for every node.
+
+    Returns:
+        The network. The names of its nodes and states are strings, whatever they were in the model.
+
+    Raises:
+        NetworkError: A table is missing, or does not match the graph.
+
+    Example:
+        >>> import bnviz
+        >>> model = bnviz.to_pgmpy(bnviz.load("asia"))
+        >>> bnviz.from_pgmpy(model)
+        <Network 'asia': 8 nodes, 8 arcs>
+    """
     if not hasattr(model, "get_cpds") or not hasattr(model, "predecessors"):
         raise NetworkError(f"Expected a pgmpy DiscreteBayesianNetwork, not {quoted(type(model).__name__)}.")
     cpds = {cpd.variable: cpd for cpd in model.get_cpds()}
@@ -40,14 +56,25 @@ def from_pgmpy(model: Any) -> Network:
 
 
 def to_pgmpy(network: Network) -> Any:
-    """Convert to a pgmpy `DiscreteBayesianNetwork`."""
+    """Convert a network into a model of pgmpy.
+
+    Args:
+        network: A network from `load`.
+
+    Returns:
+        A `DiscreteBayesianNetwork`. A Markov network's factors become further nodes, and a warning says how to
+        observe them.
+
+    Example:
+        >>> import bnviz
+        >>> bnviz.to_pgmpy(bnviz.load("asia")).get_parents("lung")
+        ['smoke']
+    """
     if not isinstance(network, Network):
         raise NetworkError(f"Expected a network from bnviz.load, not {quoted(type(network).__name__)}.")
-    try:
-        from pgmpy.factors.discrete import TabularCPD
-        from pgmpy.models import DiscreteBayesianNetwork
-    except ImportError:
-        raise BnvizError("This needs pgmpy: pip install pgmpy") from None
+    from pgmpy.factors.discrete import TabularCPD
+    from pgmpy.models import DiscreteBayesianNetwork
+
     model = DiscreteBayesianNetwork()
     model.name = network.name
     network, scales = with_helper_nodes(network)

@@ -1,1 +1,4 @@
-"""What all readers and writers share: decoding, scanning, XML and CSV."""
+"""What all readers and writers of text share: encodings, tokens, XML, CSV and shell quoting.
+
+Start with `decoding.py`, through which every file passes, and then read `scanner.py`.
+"""

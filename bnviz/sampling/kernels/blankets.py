@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnviz.arrays import Array, Floats, Ints, starts
+from bnviz.common.arrays import Array, Floats, Ints, starts
 from bnviz.exact.feasibility import possible_states
 from bnviz.exact.simplify import Simplified
 from bnviz.model.factor import Factor, add_up, condition_in_place, table_size

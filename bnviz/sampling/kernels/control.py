@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnviz.arrays import Array, Floats, Ints, as_int
-from bnviz.compiled import kernel
+from bnviz.common.arrays import Array, Floats, Ints, as_int
+from bnviz.jit.kernels import kernel
 from bnviz.model.fast_math import capped_exp
 from bnviz.sampling.kernels.points import uniform
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnviz.arrays import Array, Floats, Ints
-from bnviz.compiled import kernel
+from bnviz.common.arrays import Array, Floats, Ints
+from bnviz.jit.kernels import kernel
 from bnviz.sampling.kernels.batch import BATCH_SIZE, Batch
 from bnviz.sampling.kernels.blankets import Counting
 from bnviz.sampling.kernels.control import Checkpoints
@@ -18,7 +18,7 @@ from bnviz.sampling.kernels.tally import Tally, add_batch
 _FIRST_SCRAMBLE = -2
 
 
-class Kept(NamedTuple):
+class KeptSamples(NamedTuple):
     """Finished samples by group. Without room, none are kept."""
 
     states: Array  # [group, node, sample]
@@ -34,7 +34,7 @@ def draw_groups(
     run_key: np.uint64,
     counting: Counting,
     tally: Tally,
-    kept: Kept,
+    kept: KeptSamples,
     batch: Batch,
     lineage: Lineage,
     first: int,
@@ -59,7 +59,7 @@ def draw_groups(
 
 
 @kernel
-def _keep(kept: Kept, group: int, batch: Batch, count: int) -> None:
+def _keep(kept: KeptSamples, group: int, batch: Batch, count: int) -> None:
     before = kept.counts[group]
     for node in range(len(batch.states)):
         row, copy = batch.states[node], kept.states[group, node, before:]

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnviz.arrays import Floats, Ints
-from bnviz.compiled import kernel
+from bnviz.common.arrays import Floats, Ints
+from bnviz.jit.kernels import kernel
 
 BINS = 256
 FINEST_BIN = 0.005  # in natural logarithms
@@ -24,13 +24,13 @@ class Rings(NamedTuple):
     level: Ints
     lowest: Ints  # the first and last bin in use; the ring is empty while lowest > highest
     highest: Ints
-    spare: Floats
+    scratch: Floats
 
 
 def make_rings(groups: int) -> Rings:
-    counts, weights, spare = np.zeros((3, groups, BINS))
+    counts, weights, scratch = np.zeros((3, groups, BINS))
     level, highest = np.zeros((2, groups), dtype=np.int64)
-    return Rings(counts, weights, level, highest + 1, highest, spare)
+    return Rings(counts, weights, level, highest + 1, highest, scratch)
 
 
 @kernel
@@ -50,7 +50,7 @@ def add_to_ring(
 @kernel
 def _make_room(rings: Rings, group: int, lowest: float, highest: float) -> float:
     """Double the bins' width until the new values fit, and return the bins per unit."""
-    before, is_empty = rings.spare[group], rings.lowest[group] > rings.highest[group]
+    before, is_empty = rings.scratch[group], rings.lowest[group] > rings.highest[group]
     while True:
         per_bin = 1 / (FINEST_BIN * (1 << rings.level[group]))
         low, high = floor(lowest * per_bin), floor(highest * per_bin)

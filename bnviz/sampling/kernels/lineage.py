@@ -7,15 +7,15 @@ rows are moved once, at the end, and for the survivors alone. With three samples
     origins[1] = [1, 2]       the first of those three is rejected
 
 The two finished samples stood at [1, 2] between the checkpoints, and at [2, 2] before the first.
-So both have founder 2: they are one family.
+So both descend from sample 2, their root: they are one family.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from bnviz.arrays import Array, Floats, Ints, as_int
-from bnviz.compiled import kernel
+from bnviz.common.arrays import Array, Floats, Ints, as_int
+from bnviz.jit.kernels import kernel
 from bnviz.sampling.kernels.batch import Batch, draw_steps
 from bnviz.sampling.kernels.control import Checkpoints, Events, Selection, make_selection, select
 from bnviz.sampling.kernels.points import Points, derive
@@ -29,8 +29,8 @@ _WHOLE_VECTORS = 64
 
 class Lineage(NamedTuple):
     origins: Array  # [checkpoint, sample]: the sample before the checkpoint that this one continues
-    ancestors: Array  # of the finished samples, traced back checkpoint by checkpoint; in the end, their founders
-    family_weights: Floats  # by founder
+    ancestors: Array  # of the finished samples, traced back checkpoint by checkpoint; in the end, their roots
+    family_weights: Floats  # by root
     arrivals: Ints  # how many samples reached each checkpoint
     moving: Ints  # working memory: the nodes whose rows are to be moved
     bundles: Array  # working memory: [before or after a move, sample], four states in each number

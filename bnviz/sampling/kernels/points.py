@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnviz.arrays import Array, Ints, as_int
-from bnviz.compiled import kernel, one_time_cost
+from bnviz.common.arrays import Array, Ints, as_int
+from bnviz.common.clock import one_time_cost
+from bnviz.jit.kernels import kernel
 
 ONE = 2**62
 SOBOL_BITS = 12

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnviz.arrays import Array, Floats, Ints, starts
-from bnviz.compiled import interpretable, kernel
+from bnviz.common.arrays import Array, Floats, Ints, starts
+from bnviz.jit.interpreter import interpretable
+from bnviz.jit.kernels import kernel
 from bnviz.model.factor import Factor, Scope, add_up
 from bnviz.proposals.proposal import Proposal, Step
 from bnviz.sampling.kernels.points import ONE

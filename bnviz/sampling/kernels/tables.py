@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnviz.arrays import Array, Floats, Ints, starts
-from bnviz.compiled import kernel
+from bnviz.common.arrays import Array, Floats, Ints, starts
+from bnviz.jit.kernels import kernel
 from bnviz.model.factor import Factor
 
 # Products of tables are worked out for this many samples at a time, to stay in the first-level cache.

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bnviz.arrays import Floats, Ints
-from bnviz.compiled import kernel
+from bnviz.common.arrays import Floats, Ints
+from bnviz.jit.kernels import kernel
 from bnviz.model.fast_math import capped_exp
 from bnviz.sampling.kernels.batch import Batch
 from bnviz.sampling.kernels.blankets import Counting
@@ -105,25 +105,25 @@ def _rescale(tally: Tally, group: int, log_scale: float) -> None:
 
 @kernel
 def _add_families(tally: Tally, group: int, lineage: Lineage, weights: Floats, started: int, count: int) -> None:
-    founders, sums = lineage.ancestors, lineage.family_weights
+    roots, sums = lineage.ancestors, lineage.family_weights
     largest, log_scale = tally.largest[group], tally.log_scale[group]
-    for founder in range(started):
-        sums[founder] = 0.0
+    for root in range(started):
+        sums[root] = 0.0
     for i in range(count):
-        sums[founders[i]] += weights[i]
+        sums[roots[i]] += weights[i]
     total, squares, positive = 0.0, 0.0, 0
-    for founder in range(started):
-        total += sums[founder]
-        squares += sums[founder] * sums[founder]
-        positive += sums[founder] > 0
+    for root in range(started):
+        total += sums[root]
+        squares += sums[root] * sums[root]
+        positive += sums[root] > 0
     tally.weight[group] += total
     tally.squares[group] += squares
     tally.families[group] += positive
     # The margin keeps weights that tie with the least of the tail from being tried again and again.
     least = exp(largest[0] - log_scale + 1e-12)
-    for founder in range(started):
-        if sums[founder] > least:
-            value, k = log(sums[founder]) + log_scale, 1
+    for root in range(started):
+        if sums[root] > least:
+            value, k = log(sums[root]) + log_scale, 1
             while k < TAIL and largest[k] < value:
                 largest[k - 1] = largest[k]
                 k += 1

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from bnviz.arrays import Array, Floats
-from bnviz.compiled import kernel
+from bnviz.common.arrays import Array, Floats
+from bnviz.jit.kernels import kernel
 from bnviz.sampling.kernels.tables import Tables, look_up
 
 _BLOCK = 4096

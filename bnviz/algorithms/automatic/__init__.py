@@ -1,1 +1,0 @@
-"""How `auto` decides: what it may spend, the pilots that it runs, and the proposals that it tries."""

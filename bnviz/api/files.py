@@ -1,0 +1,171 @@
+"""The public functions that load and save networks, evidence and cases."""
+
+import gzip
+import io
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from copy import deepcopy
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, cast
+
+from bnviz.api.arguments import network_of
+from bnviz.common.arrays import Floats
+from bnviz.errors import BnvizError, EvidenceError, NetworkError, StorageError, listed, quoted, unknown
+from bnviz.formats.evidence.case_table import Cases
+from bnviz.formats.evidence.files import one_case, read_cases
+from bnviz.formats.evidence.uai import read_marginals
+from bnviz.formats.networks.export import write_bif, write_xmlbif
+from bnviz.formats.networks.reading import read_network
+from bnviz.formats.samples import catalogue, sample_network
+from bnviz.formats.text.decoding import Source, read_bytes, read_source
+from bnviz.model.network import Network
+from bnviz.model.query import Evidence, Query
+
+PathLike = str | os.PathLike[str]
+
+
+def load(source: Source) -> Network:
+    """Load a network.
+
+    Args:
+        source: The name of a sample network, such as "asia" or "alarm", or a path or an open file. The format
+            is recognised from the content: BIF, XMLBIF, Hugin NET, GeNIe XDSL, UAI, Ergo, Netica DNE, DSC or XBN,
+            plain or gzipped.
+
+    Returns:
+        The network. Its `notices` say what the reader had to change or leave out.
+
+    Raises:
+        NetworkError: The file cannot be read, or holds no discrete network.
+
+    Example:
+        >>> import bnviz
+        >>> bnviz.load("asia")
+        <Network 'asia': 8 nodes, 8 arcs>
+    """
+    if isinstance(source, str | os.PathLike):
+        name = str(source)
+        is_word = Path(name).name == Path(name).stem == name and not os.path.exists(name)
+        if name in catalogue() and (isinstance(source, str) or is_word):
+            sample = sample_network(name)
+            return replace(sample, scenarios=deepcopy(sample.scenarios))
+        if is_word:
+            raise NetworkError(unknown("sample network or file", source, catalogue()))
+    data, name = read_source(source, NetworkError)
+    with _naming(name):
+        return read_network(data, name)
+
+
+def load_evidence(path: Source, network: Network) -> Evidence:
+    """Read one set of evidence from a file.
+
+    Args:
+        path: A path or an open file: JSON, CSV, a UAI .evid file, or a case table with one row.
+        network: The network whose nodes and states the file names.
+
+    Returns:
+        A map from each observed node to its state or, for soft evidence, to a likelihood for each state.
+
+    Raises:
+        EvidenceError: The file cannot be read, or does not fit the network.
+
+    Example:
+        >>> import bnviz, io
+        >>> bnviz.load_evidence(io.StringIO('{"smoke": "yes"}'), bnviz.load("asia"))
+        {'smoke': 'yes'}
+    """
+    cases = _load_cases(path, network, tables_first=False)
+    return one_case(cases, None, "Use bnviz.load_cases.")
+
+
+def load_cases(path: Source, network: Network) -> list[Evidence]:
+    """Read a table of cases, with a column for each node and a row for each case.
+
+    Args:
+        path: A path, an open file or a data frame. An empty cell means that the node is not observed.
+        network: The network whose nodes and states the table names.
+
+    Returns:
+        The evidence of each row, as a map from nodes to states.
+
+    Raises:
+        EvidenceError: The table cannot be read, or does not fit the network.
+
+    Example:
+        >>> import bnviz, pandas
+        >>> table = pandas.DataFrame({"smoke": ["yes", "no"], "xray": ["no", None]})
+        >>> bnviz.load_cases(table, bnviz.load("asia"))
+        [{'smoke': 'yes', 'xray': 'no'}, {'smoke': 'no'}]
+    """
+    if hasattr(path, "iloc") and hasattr(path, "columns"):
+        frame, network = cast(Any, path), network_of(network)
+        nodes = [name for name in frame.index.names if name is not None and str(name) in network.index]
+        frame = frame.reset_index(nodes, allow_duplicates=True) if nodes else frame
+        # Numbering the rows keeps one whose cells are all empty from being skipped.
+        path = io.StringIO(frame.reset_index(drop=True).to_csv())
+    return _load_cases(path, network, tables_first=True).rows
+
+
+def _load_cases(source: Source, network: Network, tables_first: bool) -> Cases:
+    cases = cases_in(source, network_of(network), tables_first)
+    for notice in cases.notices:
+        warnings.warn(notice, stacklevel=3)
+    return cases
+
+
+def cases_in(source: Source, network: Network, tables_first: bool = False) -> Cases:
+    data, name = read_source(source, EvidenceError)
+    with _naming(name):
+        return read_cases(data, network, tables_first)
+
+
+@contextmanager
+def _naming(file_name: str) -> Iterator[None]:
+    try:
+        yield
+    except BnvizError as problem:
+        raise type(problem)(f"{file_name}: {problem}" if file_name else str(problem)) from None
+
+
+def load_marginals(path: PathLike, query: Query) -> Floats:
+    """The exact answer to the query, from a UAI .MAR file."""
+    data = read_bytes(path, EvidenceError)
+    try:
+        return read_marginals(data, query)
+    except EvidenceError as problem:
+        raise EvidenceError(f"{Path(path).name}: {problem}") from None
+
+
+def save(network: Network, path: PathLike) -> None:
+    """Write a network to a file.
+
+    Args:
+        network: The network, or a Bayesian network of pgmpy or pyAgrum.
+        path: Its ending chooses the format: .bif for BIF, and .xml, .xmlbif or .bifxml for XMLBIF. A further .gz
+            compresses the file.
+
+    Raises:
+        StorageError: The ending is unknown, or the file cannot be written.
+
+    Example:
+        >>> import bnviz
+        >>> bnviz.save(bnviz.load("asia"), "asia.bif")
+        >>> bnviz.load("asia.bif").states["smoke"]
+        ('yes', 'no')
+    """
+    network = network_of(network)
+    if not isinstance(path, str | os.PathLike) or not isinstance(os.fspath(path), str):
+        raise StorageError(f"Expected a path to save to, not {quoted(type(path).__name__)}.")
+    name = Path(path).name.lower()
+    writers = {".bif": write_bif, ".xml": write_xmlbif, ".xmlbif": write_xmlbif, ".bifxml": write_xmlbif}
+    write = writers.get(Path(name.removesuffix(".gz")).suffix)
+    if write is None:
+        raise StorageError(f"Cannot tell the format of {quoted(name)}. End it in one of {listed(writers)}.")
+    data = write(network).encode()
+    try:
+        Path(path).expanduser().write_bytes(gzip.compress(data) if name.endswith(".gz") else data)
+    except (OSError, ValueError, RuntimeError) as problem:
+        raise StorageError(f"Cannot write {quoted(path, 200)}: {getattr(problem, 'strerror', problem)}.") from None

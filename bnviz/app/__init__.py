@@ -1,0 +1,6 @@
+"""All that only the Streamlit app needs. Nothing outside this package imports from it.
+
+Start with `state/session.py`, which owns one browser tab's state. `views/` draws that state, `tasks/` does slow work
+in the background, `storage/` saves the work, and `static/` holds the browser's scripts and style sheets. `server.py`
+is what runs as the server starts. The pages' own scripts are `app.py` and `pages/`, at the top of the repository.
+"""

@@ -1,0 +1,160 @@
+"""A tab's state, and the ways to read it. Nothing here changes it: that is left to `Session`."""
+
+import json
+import threading
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+from bnviz.app.state import workspace_set
+from bnviz.app.state.edit_backups import EditBackups
+from bnviz.app.state.origin import Origin
+from bnviz.app.state.workspace import Workspace, are_twins
+from bnviz.app.tasks.background import BackgroundTasks
+from bnviz.app.tasks.background import available_threads as available_threads
+from bnviz.app.tasks.live_run import LiveRun
+from bnviz.app.tasks.task import Task
+from bnviz.exact.solve import Posterior
+from bnviz.model.network import Network
+from bnviz.model.query import Query
+from bnviz.runs.record import RunView
+from bnviz.studies.result import StudyResult
+from bnviz.studies.study import Study
+
+RunState = Literal["idle", "running", "paused"]
+
+
+@dataclass(frozen=True)
+class LiveStudy:
+    """A study that was started since the page was loaded."""
+
+    study: Study
+    task: Task[None]
+    running: bool = True
+
+
+@dataclass(frozen=True)
+class StartedRun:
+    """A run that was started on the present network and evidence."""
+
+    live: LiveRun
+    reference: Task[Posterior]
+    marks: dict[str, Any]  # the fields of its views that the session fills in
+    ended: bool = False
+
+    def outcome(self) -> RunView | None:
+        """What to keep if the run ends here, if it has anything to show."""
+        run = replace(self.live.outcome(), **self.marks)
+        return run if run.curve or run.failure else None
+
+
+class ReadOnlySession:
+    def __init__(self, workspace: Workspace) -> None:
+        self.lock = threading.RLock()
+        self.selected: int | None = None
+        self.messages: list[tuple[str, str]] = []  # kind and text, shown until the next action
+        self.preferences: dict[str, Any] = {}  # of the pages' own widgets; plain values are kept in the browser
+        self._presenting, self._lesson = False, 1
+        self._workspace, self._query = workspace, Query.of(workspace.network, workspace.evidence)
+        self._workspaces: workspace_set.WorkspaceSet = {workspace.origin: workspace}
+        self._tasks, self._backups = BackgroundTasks(), EditBackups()
+        self._latest: StartedRun | None = None
+        self._unscored: list[StartedRun] = []  # runs that ended before the reference came
+        self._last_number = 0
+        self._studies: dict[tuple[Origin, str], LiveStudy] = {}
+
+    @property
+    def workspace(self) -> Workspace:
+        return self._workspace
+
+    @property
+    def workspaces(self) -> workspace_set.WorkspaceSet:
+        """Every workspace of this tab, the open one last. What still runs is in it as far as it has come."""
+        with self.lock:
+            found = dict(self._workspaces)
+            if self._latest and not self._latest.ended and (run := self._latest.outcome()):
+                found[self._workspace.origin] = self._workspace.with_run(run)
+            for (origin, slot), live in self._studies.items():
+                if live.running:
+                    found[origin] = found[origin].with_study(slot, live.study.result)
+            return found
+
+    @property
+    def network(self) -> Network:
+        return self._workspace.network
+
+    @property
+    def query(self) -> Query:
+        return self._query
+
+    @property
+    def problem_key(self) -> tuple[str, str]:
+        workspace = self._workspace
+        return workspace.network.fingerprint, json.dumps(workspace.evidence, sort_keys=True)
+
+    @property
+    def presenting(self) -> bool:
+        return self._presenting
+
+    @property
+    def lesson(self) -> int:
+        return self._lesson
+
+    @property
+    def reruns(self) -> bool:
+        """Whether `tweak` runs again."""
+        return bool(self.preferences.get("reruns", True))
+
+    @property
+    def run_state(self) -> RunState:
+        latest = self._latest
+        return "idle" if latest is None or latest.ended else "paused" if latest.live.task.paused else "running"
+
+    @property
+    def activity(self) -> object:
+        """Changes whenever a run or a study starts, pauses or ends, which is when a page's buttons are out of date."""
+        with self.lock:
+            return self.run_state, self._last_number, [key for key, live in self._studies.items() if live.running]
+
+    @property
+    def is_studying(self) -> bool:
+        return bool(self._studying)
+
+    @property
+    def _studying(self) -> set[Origin]:
+        with self.lock:
+            return {origin for (origin, _), live in self._studies.items() if live.running}
+
+    def is_busy(self) -> bool:
+        return self._tasks.is_busy()
+
+    def runs(self) -> list[RunView]:
+        """The runs on the present evidence, oldest first. Those from before an edit are among them."""
+        with self.lock:
+            runs = [run for run in self._workspace.runs if run.setup.evidence == self._workspace.evidence]
+            if self._latest and not self._latest.ended:
+                runs.append(replace(self._latest.live.view, **self._latest.marks, status="running"))
+        return [
+            run
+            for position, run in enumerate(runs, 1)
+            if run.pinned or run.name or not any(are_twins(run, later) for later in runs[position:])
+        ]
+
+    @property
+    def current_run(self) -> RunView | None:
+        """The last run on this very network and evidence: the only one whose marginals may be shown."""
+        with self.lock:
+            return next((run for run in reversed(self.runs()) if run.edition == self._workspace.edition), None)
+
+    def wait_for_run(self, seconds: float) -> None:
+        """Wait until a run at full speed has ended or is that old, so that a quick one comes with the first frame."""
+        if (latest := self._latest) and not latest.ended and not latest.live.duration:
+            latest.live.task.wait(max(seconds - latest.live.task.elapsed, 0))
+
+    def study_result(self, slot: str) -> StudyResult | None:
+        """Of the slot's study on the open network, be it running, ended or restored."""
+        with self.lock:
+            live = self.live_study(slot)
+            return live.study.result if live and live.running else self._workspace.studies.get(slot)
+
+    def live_study(self, slot: str) -> LiveStudy | None:
+        return self._studies.get((self._workspace.origin, slot))

@@ -1,0 +1,435 @@
+"""The one owner of change in a tab.
+
+Each command holds the session's lock, and either makes its whole change or raises and makes none.
+Workers change nothing here: they publish immutable results, and call `_collect` when they end.
+"""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
+from functools import partial, wraps
+from typing import Any, Concatenate, ParamSpec, TypeVar
+
+import numpy as np
+
+from bnviz.algorithms.registry import ALGORITHMS, Setting, find_algorithm
+from bnviz.api.arguments import checked_seed
+from bnviz.app.state import workspace_set
+from bnviz.app.state.origin import Origin
+from bnviz.app.state.read_only_session import LiveStudy, ReadOnlySession, StartedRun
+from bnviz.app.state.workspace import KEPT_RUNS, CaseTable, GivenReference, Workspace
+from bnviz.app.tasks.background import available_threads
+from bnviz.app.tasks.limits import limits
+from bnviz.app.tasks.live_run import LiveRun
+from bnviz.app.tasks.task import Task
+from bnviz.common.arrays import Floats
+from bnviz.common.notation import counted
+from bnviz.errors import BnvizError, EvidenceError, listed
+from bnviz.exact.solve import Posterior, solve
+from bnviz.model.network import Network
+from bnviz.model.query import Evidence, EvidenceLike, Query
+from bnviz.runs.record import RunView
+from bnviz.sampling.budget import Budget
+from bnviz.studies.study import Study
+
+Outcome = TypeVar("Outcome")
+Arguments = ParamSpec("Arguments")
+
+MOST_PINNED = KEPT_RUNS // 2
+MOST_CASES = 100_000
+_LONGEST_NAME = 60
+# A browser slows the timers of a hidden tab to one a minute, and a study should go on meanwhile.
+_STUDY_PATIENCE = 90.0
+
+
+def command(
+    method: Callable[Concatenate["Session", Arguments], Outcome],
+) -> Callable[Concatenate["Session", Arguments], Outcome]:
+    @wraps(method)
+    def locked(session: "Session", /, *arguments: Arguments.args, **options: Arguments.kwargs) -> Outcome:
+        with session.lock:
+            return method(session, *arguments, **options)
+
+    return locked
+
+
+class Session(ReadOnlySession):
+    # The network
+
+    @command
+    def open(self, workspace: Workspace) -> None:
+        """Open a whole workspace. Other work from the same origin stays beside it."""
+        self.stop()
+        placed = workspace_set.in_free_place(self._workspaces, workspace, self._studying)
+        self._studies = {key: live for key, live in self._studies.items() if key[0] != placed.origin}
+        self._show(placed)
+
+    @command
+    def open_network(self, origin: Origin, network: Network, evidence: Evidence) -> None:
+        """Change the network and keep the sampler's set-up. One seen before brings back its evidence and work."""
+        if earlier := workspace_set.holding(self._workspaces, origin, network):
+            self.return_to(earlier.origin)
+        else:
+            self.open(Workspace(origin, network, Query.of(network, evidence).evidence).with_sampler_of(self._workspace))
+
+    @command
+    def open_set_up(self, wanted: Workspace) -> None:
+        """Take the network, evidence and sampler of `wanted`, and keep the work done on that network."""
+        self.stop()
+        if earlier := workspace_set.holding(self._workspaces, wanted.origin, wanted.network):
+            self._show(replace(earlier, evidence=wanted.evidence).with_sampler_of(wanted))
+        else:
+            self.open(wanted)
+
+    @command
+    def return_to(self, origin: Origin) -> None:
+        if origin in self._workspaces and origin != self._workspace.origin:
+            self.stop()
+            self._show(self._workspaces[origin].with_sampler_of(self._workspace))
+            observed = counted(len(self._workspace.evidence), "observation")
+            self.say("info", f"Your earlier evidence on {self._workspace.label} was restored: {observed}.")
+
+    @command
+    def go_back_to(self, step: Workspace) -> None:
+        """Take the network, edits, evidence and sampler of an earlier moment, and keep the results since."""
+        self.stop()
+        present = self._workspaces[step.origin]
+        if present.unedited.fingerprint == step.unedited.fingerprint:
+            self._back_up_edits(present, step.network)
+            returned = replace(present, network=step.network, original=step.original, edit=step.edit)
+            self._show(replace(returned, evidence=step.evidence).with_sampler_of(step))
+
+    @command
+    def add_workspaces(self, given: Sequence[Workspace]) -> None:
+        """Take in workspaces from storage, and leave the open one as it is."""
+        for workspace in given:
+            if not workspace_set.adds_nothing(self._workspaces, workspace):
+                in_use = self._studying | ({self._workspace.origin} if self._latest else set())
+                placed = workspace_set.in_free_place(self._workspaces, workspace, in_use)
+                if placed.origin == self._workspace.origin:
+                    same = placed.network.fingerprint == self.network.fingerprint
+                    evidence = self._workspace.evidence if same else placed.evidence
+                    self._show(replace(placed, evidence=evidence).with_sampler_of(self._workspace))
+                else:
+                    self._workspaces = workspace_set.with_at_bottom(self._workspaces, placed)
+
+    @command
+    def start_over(self, given: Sequence[Workspace], preferences: dict[str, Any]) -> None:
+        """Drop everything, and hold these instead. The last one is opened."""
+        self.close()
+        self._workspaces, self._studies = {workspace.origin: workspace for workspace in given}, {}
+        self.preferences, self.messages = preferences, []
+        self._show(given[-1])
+
+    @command
+    def remove_network(self, origin: Origin) -> None:
+        """Drop a workspace with all its work."""
+        if origin == self._workspace.origin:
+            self.stop()
+        for key in [key for key in self._studies if key[0] == origin]:
+            self._studies.pop(key).task.cancel()
+        self._workspaces = {other: workspace for other, workspace in self._workspaces.items() if other != origin}
+        if origin == self._workspace.origin:
+            before = list(self._workspaces.values())[-1] if self._workspaces else Workspace.opening()
+            self._show(before.with_sampler_of(self._workspace))
+
+    @command
+    def edit_network(self, network: Network, edit: str, evidence: EvidenceLike | None = None) -> None:
+        """`edit` labels the runs that follow. Give `evidence` where the edit renames what was observed."""
+        named = None if evidence is None else Query.of(network, evidence).evidence
+        self.stop()
+        before, selected = self._workspace, self.selected
+        after = (before if named is None else replace(before, evidence=named)).with_network(network, edit)
+        self._show(after)
+        if selected is not None:
+            self.selected = network.index.get(before.network.nodes[selected].name)
+        if named is None and (dropped := [name for name in before.evidence if name not in after.evidence]):
+            self.say("warning", f"The evidence on {listed(dropped)} no longer fits the network, and was dropped.")
+
+    @command
+    def reset_network(self) -> None:
+        self._back_up_edits(self._workspace, self._workspace.unedited)
+        self.edit_network(self._workspace.unedited, "")
+
+    # The set-up
+
+    @command
+    def set_evidence(self, evidence: EvidenceLike) -> None:
+        named = Query.of(self.network, evidence).evidence
+        if named != self._workspace.evidence:
+            self.stop()
+            self._show(replace(self._workspace, evidence=named))
+
+    @command
+    def observe(self, node: int, value: str | dict[str, float] | None) -> None:
+        name = self.network.nodes[node].name
+        others = {key: state for key, state in self._workspace.evidence.items() if key != name}
+        self.set_evidence(others if value is None else {**others, name: value})
+
+    @command
+    def toggle(self, node: int, state: int) -> None:
+        self.observe(node, None if self._query.hard.get(node) == state else self.network.nodes[node].states[state])
+
+    @command
+    def open_cases(self, file_name: str, rows: Sequence[Evidence]) -> None:
+        """The rows become scenarios, and the first becomes the evidence."""
+        if not 1 <= len(rows) <= MOST_CASES:
+            raise EvidenceError(f"The file holds {len(rows):,} cases, and the app steps through 1 to {MOST_CASES:,}.")
+        self.set_evidence(rows[0])
+        self.preferences["case_number"] = 1
+        self._put(replace(self._workspace, cases=CaseTable(file_name, tuple(rows))))
+
+    @command
+    def use_reference(self, file_name: str, marginals: Floats) -> None:
+        """Take these as the exact answer for the present evidence."""
+        workspace = self._workspace
+        given = GivenReference(file_name, workspace.evidence, workspace.edition, marginals.tolist())
+        others = [other for other in workspace.references if other is not workspace.given_reference]
+        self._put(replace(workspace, references=(*others, given)))
+        self.reference()
+
+    @command
+    def use(self, setting: Setting) -> None:
+        self._put(self._workspace.with_setting(setting))
+
+    @command
+    def set_algorithm(self, name: str) -> None:
+        """Each algorithm keeps the parameters that it had."""
+        name = find_algorithm(name).name
+        if name in self._workspace.parameters:
+            self._put(replace(self._workspace, algorithm=name))
+        else:
+            self.use(Setting.for_app(name))
+
+    @command
+    def set_parameter(self, name: str, value: object) -> None:
+        self._put(self._workspace.with_parameter(name, value))
+
+    @command
+    def set_budget(self, budget: Budget) -> None:
+        self._put(replace(self._workspace, budget=budget))
+
+    @command
+    def set_seed(self, seed: int) -> None:
+        self._put(replace(self._workspace, seed=checked_seed(seed)))
+
+    @command
+    def present(self, presenting: bool) -> None:
+        self._presenting = presenting
+
+    @command
+    def show_lesson(self, number: int) -> None:
+        self._lesson = number
+
+    @command
+    def say(self, kind: str, text: str) -> None:
+        if (kind, text) not in self.messages:
+            self.messages = [*self.messages, (kind, text)]
+
+    # Runs
+
+    @command
+    def start_run(self, duration: float) -> None:
+        """`duration` is the seconds over which the display is spread, or 0 for full speed."""
+        self.stop()
+        workspace, reference = self._workspace, self.reference()
+        paced = duration if ALGORITHMS[workspace.algorithm].draws_samples else 0
+        live = LiveRun(
+            self._query, workspace.setup, paced, available_threads(), lambda: reference.result, self._collect
+        )
+        self._last_number = max([self._last_number, *(run.number for run in workspace.runs)]) + 1
+        edit = workspace.edit if workspace.edition else ""
+        marks = {"number": self._last_number, "edition": workspace.edition, "edit": edit}
+        self._latest = StartedRun(live, reference, marks)
+        self._tasks.watch(self._tasks.add(live.task))
+
+    @command
+    def run_again(self) -> None:
+        """Run at full speed, if the chart holds a run and the user has not switched that off."""
+        if self.reruns and self.runs():
+            self.start_run(0)
+
+    @command
+    def tweak(self, name: str, value: object) -> None:
+        self.set_parameter(name, value)
+        self.run_again()
+
+    @command
+    def set_pace(self, duration: float) -> None:
+        self.preferences["pace"] = duration
+        if self._latest:
+            self._latest.live.duration = duration
+
+    @command
+    def pause(self) -> None:
+        if self._latest:
+            self._latest.live.task.paused = True
+
+    @command
+    def resume(self) -> None:
+        if self._latest:
+            self._latest.live.task.paused = False
+
+    @command
+    def stop(self) -> None:
+        """End the run, and keep what it has found among the earlier runs."""
+        if self._latest and not self._latest.ended:
+            self._latest = latest = replace(self._latest, ended=True)
+            latest.live.task.cancel()
+            if run := latest.outcome():
+                self._put(self._workspace.with_run(run))
+                self._unscored = [*self._unscored, latest][-KEPT_RUNS:]
+
+    @command
+    def pin_run(self, number: int, pinned: bool = True) -> None:
+        if pinned and sum(run.pinned for run in self._workspace.runs if run.number != number) >= MOST_PINNED:
+            raise BnvizError(f"Up to {MOST_PINNED} runs can be pinned. Unpin one first.")
+        self._mark(number, pinned=pinned)
+
+    @command
+    def name_run(self, number: int, name: str) -> None:
+        self._mark(number, name=" ".join(name.split())[:_LONGEST_NAME])
+
+    @command
+    def remove_run(self, number: int) -> None:
+        if self._latest and self._latest.marks["number"] == number:
+            self.stop()
+        self._put(replace(self._workspace, runs=tuple(run for run in self._workspace.runs if run.number != number)))
+
+    # Studies
+
+    @command
+    def start_study(self, slot: str, study: Study) -> None:
+        """Run it in place of the slot's earlier study on this network."""
+        self.cancel_study(slot)
+        threads, most_seconds = available_threads(), limits().study_seconds
+
+        def work(task: Task[Any]) -> None:
+            def check_cancelled() -> None:
+                task.check_cancelled()
+                if task.elapsed > most_seconds:
+                    raise BnvizError(f"The study reached this server's limit of {most_seconds} seconds.")
+
+            study.run(threads, limits().memory, check_cancelled)
+
+        task = self._tasks.watch(self._tasks.add(Task(work, _STUDY_PATIENCE, self._collect)))
+        self._studies[self._workspace.origin, slot] = LiveStudy(study, task)
+        self._put(self._workspace.with_study(slot, study.result))
+
+    @command
+    def cancel_study(self, slot: str) -> None:
+        """What it has found so far is kept."""
+        if (live := self.live_study(slot)) and live.running:
+            live.task.cancel()
+            self._collect()
+
+    # Other background work
+
+    @command
+    def task(
+        self, slot: str, key: Hashable, work: Callable[[Task[Any]], Outcome], patience: float = 3.0
+    ) -> Task[Outcome]:
+        """The slot's task for this key, started if need be. A new key cancels the slot's earlier task."""
+        return self._tasks.in_slot(slot, key, lambda: Task(work, patience))
+
+    @command
+    def reference(self) -> Task[Posterior]:
+        """The exact answer for the present evidence, started if need be."""
+        query, given = self._query, self._workspace.given_reference
+
+        def work(task: Task[Any]) -> Posterior:
+            return (
+                Posterior(np.array(given.marginals), np.nan)
+                if given
+                else solve(query, limits().memory, task.check_cancelled)
+            )
+
+        return self._tasks.in_slot("reference", (self.problem_key, id(given)), lambda: Task(work, 30, self._collect))
+
+    @command
+    def watch(self, task: Task[Outcome]) -> Task[Outcome]:
+        """Keep the task working, and the page polling until it is done."""
+        return self._tasks.watch(task)
+
+    @command
+    def watch_run(self) -> None:
+        if self._latest and not self._latest.ended:
+            self._tasks.watch(self._latest.live.task)
+
+    @command
+    def watch_study(self, slot: str) -> None:
+        if (live := self.live_study(slot)) and live.running:
+            self._tasks.watch(live.task)
+
+    @command
+    def keep_studies_going(self) -> None:
+        """Studies go on behind other pages, for as long as the tab calls this."""
+        for live in self._studies.values():
+            live.task.touch()
+
+    @command
+    def forget_watched(self) -> None:
+        self._tasks.forget_watched()
+
+    @command
+    def take_missed(self) -> bool:
+        return self._tasks.take_missed()
+
+    @command
+    def disconnect(self) -> None:
+        """All work rests, and goes on if the tab comes back."""
+        self._tasks.suspend()
+
+    @command
+    def close(self) -> None:
+        self.stop()
+        self._tasks.cancel()
+        self._collect()
+
+    # What the commands share
+
+    def _put(self, workspace: Workspace) -> None:
+        self._workspace, self._workspaces = workspace, workspace_set.with_on_top(self._workspaces, workspace)
+
+    def _show(self, workspace: Workspace) -> None:
+        """Open another network or other evidence. The run must have been stopped."""
+        query = Query.of(workspace.network, workspace.evidence)
+        self.selected = self.selected if workspace.network is self.network else None
+        self._query, self._latest, self._unscored = query, None, []
+        self._put(workspace)
+        needless = self._backups.needless(self._workspaces, workspace)
+        self._workspaces = {origin: other for origin, other in self._workspaces.items() if origin not in needless}
+
+    def _back_up_edits(self, left: Workspace, reached: Network) -> None:
+        if backup := self._backups.make(self._workspaces, left, reached, self._studying):
+            self._workspaces = workspace_set.with_at_bottom(self._workspaces, backup)
+            self.say("info", f"Edits were taken back. The network with them is under Network, as {backup.label}.")
+
+    def _mark(self, number: int, **marks: Any) -> None:
+        if self._latest and self._latest.marks["number"] == number:
+            self._latest = replace(self._latest, marks=self._latest.marks | marks)
+        self._revise(number, lambda run: replace(run, **marks))
+
+    def _revise(self, number: int, revised: Callable[[RunView], RunView]) -> None:
+        runs = tuple(revised(run) if run.number == number else run for run in self._workspace.runs)
+        self._put(replace(self._workspace, runs=runs))
+
+    @command
+    def _collect(self) -> None:
+        """Take in whatever background work has ended."""
+        if self._latest and self._latest.live.task.done:
+            self.stop()
+        self._score()
+        for (origin, slot), live in list(self._studies.items()):
+            if live.running and (live.task.done or live.task.cancelled):
+                self._studies[origin, slot] = replace(live, running=False)
+                self._workspaces = {
+                    **self._workspaces,
+                    origin: self._workspaces[origin].with_study(slot, live.study.result),
+                }
+                self._workspace = self._workspaces[self._workspace.origin]
+
+    def _score(self) -> None:
+        for started in [s for s in self._unscored if s.live.task.done and s.reference.done]:
+            self._unscored.remove(started)
+            if reference := started.reference.result:
+                self._revise(started.marks["number"], partial(started.live.scored, reference=reference))

@@ -1,0 +1,187 @@
+"""The workspace file: one versioned JSON document that needs nothing else to open."""
+
+from dataclasses import astuple, dataclass, field, replace
+
+import msgspec
+
+from bnviz.algorithms.parameters import Value
+from bnviz.algorithms.registry import Setting, find_algorithm
+from bnviz.api.arguments import checked_seed
+from bnviz.app.state.origin import Origin
+from bnviz.app.state.workspace import KEPT_RUNS, CaseTable, GivenReference, Workspace
+from bnviz.app.storage.stored_network import StoredNetwork, least_bytes
+from bnviz.errors import BnvizError, StorageError
+from bnviz.formats.samples import catalogue
+from bnviz.formats.text.decoding import MAX_FILE_BYTES, decode
+from bnviz.model.network import Network
+from bnviz.model.query import Evidence, Query
+from bnviz.runs.record import RunView
+from bnviz.sampling.budget import Budget
+from bnviz.studies.result import StudyResult
+
+WORKSPACE_VERSION = 2
+
+
+@dataclass(kw_only=True)
+class _VersionField:
+    bnviz_workspace: int
+
+
+@dataclass(kw_only=True)
+class StoredSetUp:
+    """The small part of a workspace."""
+
+    origin: Origin
+    evidence: Evidence
+    algorithm: str
+    parameters: dict[str, dict[str, Value]]
+    budget: Budget
+    seed: int
+    edit: str = ""
+    edition: str = ""
+
+
+def set_up_of(workspace: Workspace) -> StoredSetUp:
+    return StoredSetUp(**{name: getattr(workspace, name) for name in StoredSetUp.__dataclass_fields__})
+
+
+@dataclass(kw_only=True)
+class StoredWork:
+    runs: list[RunView] = field(default_factory=list)
+    studies: dict[str, StudyResult] = field(default_factory=dict)
+    cases: CaseTable | None = None
+    references: list[GivenReference] = field(default_factory=list)
+
+
+@dataclass(kw_only=True)
+class _Document(StoredWork, StoredNetwork, StoredSetUp, _VersionField):
+    original: StoredNetwork | None = None
+
+
+def to_json(value: object) -> bytes:
+    """NumPy's numbers are written as plain ones."""
+    return msgspec.json.encode(value, enc_hook=lambda number: number.tolist())
+
+
+def dump_workspace(workspace: Workspace) -> bytes:
+    document = _Document(
+        bnviz_workspace=_version_needed(workspace),
+        **vars(set_up_of(workspace)),
+        **vars(StoredNetwork.of(workspace.network)),
+        original=None if workspace.original is None else StoredNetwork.of(workspace.original),
+        runs=list(workspace.runs),
+        studies=workspace.studies,
+        cases=workspace.cases,
+        references=list(workspace.references),
+    )
+    return to_json(document)
+
+
+def _version_needed(workspace: Workspace) -> int:
+    """Version 2 marks what an older bnviz would pass over, and so show other numbers than were saved."""
+    budgets = [workspace.budget, *(run.setup.budget for run in workspace.runs)]
+    edited = workspace.edited or any(run.edition for run in workspace.runs)
+    return 2 if workspace.network.likelihoods or edited or any(budget.work for budget in budgets) else 1
+
+
+def fits_a_file(workspace: Workspace) -> bool:
+    """Whether the file stays within the size that can be opened again."""
+    least = sum(least_bytes(network) for network in {workspace.network, workspace.unedited})
+    return least < MAX_FILE_BYTES and len(dump_workspace(workspace)) < MAX_FILE_BYTES
+
+
+def is_workspace(data: bytes) -> bool:
+    try:
+        text = decode(data, StorageError).content
+    except StorageError:
+        return False
+    return text.lstrip().startswith("{") and '"bnviz_workspace"' in text
+
+
+def load_workspace(data: bytes) -> Workspace:
+    text = decode(data, StorageError).content
+    try:
+        version = msgspec.json.decode(text, type=_VersionField).bnviz_workspace
+        if version > WORKSPACE_VERSION:
+            raise StorageError(f"it has version {version}, which is from a newer bnviz. Upgrade to open it.")
+        document = msgspec.json.decode(text, type=_Document)
+        original = document.original.build() if document.original else None
+        return checked_workspace(document, document.build(), original, document)
+    except (msgspec.MsgspecError, BnvizError, RecursionError) as problem:
+        raise StorageError(f"The workspace cannot be opened: {problem}") from None
+
+
+def checked_workspace(set_up: StoredSetUp, network: Network, original: Network | None, work: StoredWork) -> Workspace:
+    parameters = {}
+    for name, given in set_up.parameters.items():
+        algorithm = find_algorithm(name)
+        options = algorithm.resolve(algorithm.defaults | given)
+        parameters[algorithm.name] = {key: options[key] for key in given}
+    origin, unedited = _true_origin(set_up.origin, network if original is None else original)
+    network = unedited if original is None else network
+    workspace = Workspace(
+        origin,
+        network,
+        Query.of(network, set_up.evidence).evidence,
+        find_algorithm(set_up.algorithm).name,
+        parameters,
+        _checked_budget(set_up.budget),
+        checked_seed(set_up.seed),
+        original=None if original is None else unedited,
+        edit=set_up.edit,
+    )
+    # Reading rescales the rows of a table, which can change its last digits and with them the edition.
+    renamed = {set_up.edition: workspace.edition, "": ""}
+    runs = [replace(run, edition=renamed.get(run.edition, run.edition)) for run in work.runs[-KEPT_RUNS:]]
+    if len({run.number for run in runs} - {0}) < len(runs):
+        runs = [replace(run, number=number) for number, run in enumerate(runs, 1)]
+    references = [replace(given, edition=renamed.get(given.edition, given.edition)) for given in work.references]
+    editions = {workspace.edition: network, "": unedited}
+    if not all(_fits(given.marginals, editions.get(given.edition)) for given in references):
+        raise StorageError("its exact reference does not fit its network.")
+    return replace(
+        workspace,
+        runs=tuple(_checked_run(run, editions.get(run.edition)) for run in runs),
+        studies={slot: study.checked() for slot, study in work.studies.items()},
+        cases=work.cases if work.cases and work.cases.rows else None,
+        references=tuple(references),
+    )
+
+
+def _true_origin(origin: Origin, network: Network) -> tuple[Origin, Network]:
+    """A link may stand for the network only if it would rebuild the very same one."""
+    if origin.recipe or origin.sample in catalogue():
+        named = Origin(recipe=origin.recipe) if origin.recipe else Origin(origin.sample)
+        if (rebuilt := named.rebuild()).fingerprint == network.fingerprint:
+            return replace(named, copy=origin.copy), rebuilt
+    if origin.built:
+        return Origin(built=origin.built, copy=origin.copy), network
+    return Origin(file_name=origin.file_name or f"{network.name}.bif", copy=origin.copy), network
+
+
+def _checked_budget(budget: Budget) -> Budget:
+    return Budget.checked(*astuple(budget))
+
+
+def _fits(vector: list[float] | None, network: Network | None) -> bool:
+    """An edition that has been edited again is not at hand, and its vectors are not shown."""
+    if vector is None:
+        return True
+    return (network is None or len(vector) == network.offsets[-1]) and all(0 <= value <= 2 for value in vector)
+
+
+def _checked_run(run: RunView, network: Network | None) -> RunView:
+    setup = run.setup
+    if network is not None:
+        Query.of(network, setup.evidence)
+    setting = Setting.checked(setup.setting.algorithm, setup.setting.parameters)
+    histograms = [run.diagnostics.histogram, *(c.histogram for c in (run.control.checkpoints if run.control else ()))]
+    sound = (
+        _fits(run.marginals, network)
+        and _fits(run.stderr, network)
+        and (network is None or all(0 <= state < network.offsets[-1] for state in run.chain_states))
+        and all(len(h.counts) == len(h.shares) for h in histograms if h)
+    )
+    if not sound or run.status == "running":
+        raise StorageError("one of its runs does not fit its network.")
+    return replace(run, setup=replace(setup, setting=setting, budget=_checked_budget(setup.budget)))

@@ -1,0 +1,125 @@
+"""Background work that can be paused and cancelled, and that stops when nobody is watching."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from typing import Any, Generic, TypeVar
+
+from bnviz.common import fair_semaphore
+from bnviz.errors import BnvizError
+
+Outcome = TypeVar("Outcome")
+
+_ABANDONED_AFTER = 1800.0
+_ABANDONED_AFTER_DISCONNECT = 180.0  # by then Streamlit has ended the tab's session
+_MOMENT = 0.15
+
+
+class _Cancelled(Exception):
+    pass
+
+
+class Task(Generic[Outcome]):
+    """Runs `work` on a thread. The work calls `check_cancelled` often, and may publish partial results.
+
+    The page calls `touch` while it shows the task. After `patience` seconds without that, the work
+    waits: a hidden tab or another page should lose nothing, but should not use the processor either.
+    """
+
+    def __init__(
+        self, work: Callable[["Task[Any]"], Outcome], patience: float = 3.0, ended: Callable[[], None] = lambda: None
+    ) -> None:
+        """`ended` is called on the task's thread once it is done, however it ended."""
+        self.result: Outcome | None = None
+        self.error: BnvizError | None = None
+        self.cancelled = False
+        self.paused = False
+        self.was_missed = False  # a page waited for it in vain, and so was drawn without its result
+        self._patience, self._ended = patience, ended
+        self._began = time.monotonic()
+        self._waited = 0.0
+        self._done = threading.Event()
+        self.touch()
+        self._thread = threading.Thread(target=self._run, args=(work,), name="bnviz-task", daemon=True)
+        self._thread.start()
+
+    def _run(self, work: Callable[["Task[Any]"], Outcome]) -> None:
+        try:
+            self.result = work(self)
+        except _Cancelled:
+            pass
+        except BnvizError as problem:
+            # The traceback would keep the work's tables alive.
+            self.error = type(problem)(str(problem))
+        except MemoryError:
+            self.error = BnvizError("The server ran out of memory. Try a smaller network or smaller tables.")
+        except Exception:
+            logging.getLogger("bnviz").exception("A background task failed")
+            self.error = BnvizError("Something went wrong inside bnviz. The server's log has the details.")
+        finally:
+            self._done.set()
+            self._ended()
+
+    @property
+    def done(self) -> bool:
+        return self._done.is_set()
+
+    @property
+    def working(self) -> bool:
+        """True until `ended` has returned too, so that whoever waits for it also sees what that call did."""
+        return self._thread.is_alive() and not self.resting
+
+    @property
+    def resting(self) -> bool:
+        return (self.paused and not self.cancelled) or time.monotonic() >= self._rests_at
+
+    @property
+    def waiting_for(self) -> str:
+        """What the work is queueing for, if anything."""
+        return fair_semaphore.waiting_for(self._thread)
+
+    @property
+    def elapsed(self) -> float:
+        """Seconds since the start, less those spent paused."""
+        return time.monotonic() - self._began - self._waited
+
+    def wait(self, seconds: float) -> "Task[Outcome]":
+        self._thread.join(seconds)
+        return self
+
+    def wait_briefly(self) -> "Task[Outcome]":
+        """Give fresh work a moment, so that a quick result comes with the first frame and a slow one blocks nothing."""
+        self.was_missed |= not self.wait(max(_MOMENT - self.elapsed, 0)).done
+        return self
+
+    def touch(self) -> None:
+        now = time.monotonic()
+        self._rests_at, self._abandoned_at = now + self._patience, now + _ABANDONED_AFTER
+
+    def suspend(self) -> None:
+        """Rest from now until the next touch, and give up if none comes soon."""
+        now = time.monotonic()
+        self._rests_at, self._abandoned_at = now, now + _ABANDONED_AFTER_DISCONNECT
+
+    def cancel(self) -> None:
+        self.cancelled = True
+
+    def check_cancelled(self) -> None:
+        while True:
+            now = time.monotonic()
+            if now > self._abandoned_at:
+                self.cancelled = True
+            if self.cancelled:
+                raise _Cancelled
+            # A task never pauses while it holds or waits for a shared lock, since that would block other tabs.
+            if not self.resting or fair_semaphore.is_in_line(threading.current_thread()):
+                return
+            time.sleep(0.05)
+            self._waited += time.monotonic() - now
+
+    def sleep_until(self, elapsed: float) -> None:
+        self.check_cancelled()
+        while (remaining := elapsed - self.elapsed) > 0:
+            time.sleep(min(remaining, 0.05))
+            self.check_cancelled()

@@ -1,0 +1,123 @@
+"""The arrangement of the Build page: its sidebar, its toolbar, and the graph beside what is being edited."""
+
+from functools import partial
+from html import escape
+
+import streamlit as st
+
+from bnviz.app.state.editor import Editor
+from bnviz.app.state.session import Session
+from bnviz.app.views.build.actions import perform
+from bnviz.app.views.build.build_state import CASES, SIDES, TEXT, is_blank, show_blank, side
+from bnviz.app.views.build.fit_view import fit_controls, fit_markup
+from bnviz.app.views.build.graph import graph
+from bnviz.app.views.build.node_view import node_markup
+from bnviz.app.views.build.text_view import text_markup
+from bnviz.app.views.components import widgets
+from bnviz.app.views.components.form import Action, adder, button, field, form, tag
+from bnviz.app.views.components.text import heading
+from bnviz.app.views.controls.evidence import evidence_tools
+from bnviz.app.views.controls.network_picker import network_picker
+from bnviz.app.views.state import action
+from bnviz.common.notation import counted
+
+_WELCOME = "Beliefs follow each change at once, and every other page works on the changed network."
+_MOVES = {
+    "Click a name": "to edit that node, or a state to observe it.",
+    "Drag": "from one node to another for an arc.",
+    "Double-click": "a name to rename it, or the background for a new node.",
+    "Right-click": "a node, state or arc to remove it.",
+}
+_FIRST_LINES = {
+    "Rain": "One node, with the states yes and no.",
+    "Sky: clear, cloudy, stormy": "A node with states of your own.",
+    "Rain, Sprinkler -> Wet grass": "Three nodes and two arcs at once.",
+}
+
+
+def sidebar(session: Session) -> None:
+    if is_blank(session):
+        heading("A new network")
+        st.button("Back", icon=":material/arrow_back:", on_click=action(show_blank, session, False))
+        return
+    show_blank(session, False)
+    network_picker(session)
+    start = action(perform, session, {"do": "show", "blank": True})
+    st.button("New network", icon=":material/add:", on_click=start, width="stretch", key="new_network")
+    moves = "".join(tag("span", f"{tag('b', move)} {effect}") for move, effect in _MOVES.items())
+    st.html(tag("div", moves, class_="bnviz-moves"))
+
+
+def toolbar(session: Session) -> None:
+    history, blank = Editor.of(session).catch_up(), is_blank(session)
+    hint = "Add a node or arcs: Rain -> Wet grass"
+    add = adder("Add a node or arcs", hint, {"do": "add"}, tag("button", "Add"), data_autofocus=blank)
+    undo = f"Undo: {history.present.words} (Ctrl+Z)" if history.past else None
+    redo = f"Redo: {history.future[-1].words} (Ctrl+Y)" if history.future else None
+    steps = button("Undo", {"do": "undo"}, title=undo, disabled=not undo)
+    steps += button("Redo", {"do": "redo"}, title=redo, disabled=not redo)
+    with st.container(horizontal=True, vertical_alignment="center", gap="xxsmall", key="toolbar"):
+        form("tools", tag("div", add + steps * (not blank), class_="bnviz-build-tools"), partial(perform, session))
+        if not blank:
+            evidence_tools(session, with_state=False)
+
+
+def graph_and_editor(session: Session) -> None:
+    with st.container(key="build", horizontal=True, wrap=False, gap="xsmall"):
+        with st.container(key="build_left"):
+            if is_blank(session):
+                form("blank", _blank_markup(), partial(perform, session))
+            else:
+                graph(session)
+        with st.container(key="build_right"):
+            # Always there, so that the form below keeps its place, and with it the focus.
+            with st.container(key="build_choice"):
+                if is_blank(session):
+                    heading("Or type all of it, as a textbook prints it")
+                elif widgets.segmented_control("Edit", SIDES, label_visibility="collapsed", binding=side()) == CASES:
+                    fit_controls(session)
+            form(
+                "side",
+                tag("div", _side_markup(session), class_="bnviz-side", data_scroll="side"),
+                partial(perform, session),
+            )
+
+
+def _side_markup(session: Session) -> str:
+    if is_blank(session) or side().value == TEXT:
+        return text_markup(session)
+    if side().value == CASES:
+        return fit_markup(session)
+    return _overview(session) if session.selected is None else node_markup(session.network, session.selected)
+
+
+def _ways(*ways: tuple[str, str, Action]) -> str:
+    buttons = (tag("button", tag("b", escape(title)) + escape(text), data_act=act) for title, text, act in ways)
+    return tag("div", "".join(buttons), class_="bnviz-ways")
+
+
+def _overview(session: Session) -> str:
+    network = session.network
+    name = field("Name of the network", network.name, {"do": "rename_network"}, "network", class_="title wide")
+    weighed = f" The {counted(len(network.likelihoods), 'likelihood')} from its file cannot be edited."
+    first = {"do": "show", "node": network.nodes[0].name}
+    return (
+        tag("div", name, class_="row")
+        + tag("p", _WELCOME + weighed * bool(network.likelihoods))
+        + _ways(
+            (
+                "Start from nothing",
+                "Draw a network of your own, or type one from a textbook.",
+                {"do": "show", "blank": True},
+            ),
+            ("Change this network", "Click the name of any node for its states, arcs and table.", first),
+            ("Edit it as text", "All of it at once, or paste a network file.", {"do": "show", "side": TEXT}),
+            ("Learn its numbers", "Fit the tables to a spreadsheet of cases.", {"do": "show", "side": CASES}),
+        )
+    )
+
+
+def _blank_markup() -> str:
+    lines = _ways(*((line, effect, {"do": "add", "text": line}) for line, effect in _FIRST_LINES.items()))
+    words = "Type the name of your first node in the box above, and press Enter. Or try one of these:"
+    return tag("div", tag("b", "What is uncertain?") + tag("p", words) + lines, class_="bnviz-blank")

@@ -1,0 +1,66 @@
+"""Text on the page. Everything here is escaped, since Streamlit's own text elements read Markdown."""
+
+from collections.abc import Collection, Iterable, Sequence
+from html import escape
+
+import streamlit as st
+
+from bnviz.common.notation import subscripted
+
+Notice = tuple[str, str]  # info, success, warning or error; and the text
+Tile = tuple[str, str, str, str]  # label, value, the line below it, and help
+
+
+def typeset(text: str) -> str:
+    """Escaped, with real subscripts in the parameters' symbols."""
+    return subscripted(escape(text))
+
+
+def caption(text: str, tip: str = "") -> None:
+    st.html(f'<div class="bnviz-caption" title="{escape(tip)}">{typeset(text)}</div>')
+
+
+def heading(text: str) -> None:
+    st.html(f'<div class="bnviz-heading">{typeset(text)}</div>')
+
+
+def notice_markup(kind: str, text: str, control: str = "") -> str:
+    """`control` is the markup of a button that answers the notice."""
+    return f'<div class="bnviz-notice {kind}">{control}{typeset(text)}</div>'
+
+
+def notices(found: Iterable[Notice]) -> None:
+    if items := "".join(notice_markup(kind, text) for kind, text in found):
+        st.html(f'<div class="bnviz-notices" role="status">{items}</div>')
+
+
+def tiles(found: Iterable[Tile]) -> None:
+    items = "".join(
+        f'<div class="bnviz-tile" title="{escape(tip)}"><small>{typeset(label)}</small>'
+        f"<b>{escape(value)}</b><small>{escape(below)}</small></div>"
+        for label, value, below, tip in found
+    )
+    st.html(f'<div class="bnviz-tiles">{items}</div>')
+
+
+def table_markup(
+    rows: Sequence[Sequence[str]],
+    title: str = "",
+    text_columns: int = 1,
+    height: str = "none",
+    marked: Collection[tuple[int, int]] = (),
+) -> str:
+    """The first row is the heading. Columns after the first `text_columns` hold numbers."""
+
+    def cell(row: int, column: int) -> str:
+        tag = "td" if row else "th"
+        classes = ["number"] * (column >= text_columns) + ["marked"] * ((row, column) in marked)
+        return f'<{tag} class="{" ".join(classes)}">{typeset(rows[row][column])}</{tag}>'
+
+    body = "".join(f"<tr>{''.join(cell(r, c) for c in range(len(row)))}</tr>" for r, row in enumerate(rows))
+    label = f"<caption>{escape(title)}</caption>" if title else ""
+    return f'<div class="bnviz-table" style="max-height:{height}" tabindex="0"><table>{label}{body}</table></div>'
+
+
+def tables(*markups: str) -> None:
+    st.html(f'<div class="bnviz-tables">{"".join(markups)}</div>')

@@ -1,0 +1,153 @@
+"""Editing evidence: by clicks on a graph, from the keyboard, at random, or as likelihoods."""
+
+from html import escape
+
+import numpy as np
+import streamlit as st
+
+from bnviz.app.state.session import Session
+from bnviz.app.views.components import widgets
+from bnviz.app.views.components.clicks import Click
+from bnviz.app.views.components.panel import button, panel
+from bnviz.app.views.components.text import caption, heading
+from bnviz.app.views.components.widgets import Binding, remembered
+from bnviz.app.views.state import action
+from bnviz.common.notation import counted
+from bnviz.sampling.random_evidence import random_evidence, random_nodes, usual_count
+
+_NOT_OBSERVED, _SOFT = -1, -2
+_MOST_LISTED = 500
+
+
+def graph_clicked(session: Session, click: Click) -> None:
+    """A state toggles, a node's name or dot selects it, and the background clears the selection."""
+    node, state = click.get("node"), click.get("state")
+    if node is None or node >= len(session.network):
+        session.selected = None
+    elif state is None:
+        session.selected = None if session.selected == node else node
+    elif state < session.network.cards[node]:
+        session.toggle(node, state)
+
+
+def evidence_tools(session: Session, with_state: bool = True) -> None:
+    """To stand in a horizontal container. Without `with_state`, the selected node's state is set inside the menu."""
+    network, node, identity = session.network, session.selected, session.network.fingerprint[:12]
+
+    def node_name(index: int) -> str:
+        about = network.nodes[index]
+        return about.name if about.title == about.name else f"{about.title} ({about.name})"
+
+    widgets.selectbox(
+        "Find a node",
+        range(len(network)),
+        format_func=node_name,
+        placeholder="Find a node",
+        label_visibility="collapsed",
+        width=150,
+        binding=Binding(f"find_{identity}", node, lambda index: setattr(session, "selected", index)),
+    )
+    if with_state:
+        _state_box(session)
+    menu = widgets.menu("Evidence", "evidence_menu")
+    if menu.open:
+        with menu:
+            evidence_list(session, "evidence_in_menu")
+            _evidence_menu(session, not with_state)
+    st.button("Clear", on_click=action(session.set_evidence, {}), disabled=not session.workspace.evidence, key="clear")
+
+
+def evidence_list(session: Session, name: str) -> None:
+    """Each observation, with a button that retracts it."""
+    query, items = session.query, []
+    for node in query.observed[:_MOST_LISTED]:
+        about = session.network.nodes[node]
+        soft = "" if node in query.hard else " : ".join(f"{value:g}" for value in query.soft[node].tolist())
+        words = f"{about.title} ≈ {soft}" if soft else f"{about.title} = {about.states[query.hard[node]]}"
+        items.append(f"<li>{button(escape(words), node=node)}{button('×', f'Retract {words}', retract=node)}</li>")
+    if rest := len(query.observed) - len(items):
+        items.append(f"<li>and {rest:,} more</li>")
+
+    def clicked(click: Click) -> None:
+        if click.get("retract") in query.observed:
+            session.observe(click["retract"], None)
+        elif click.get("node") in query.observed:
+            session.selected = click["node"]
+
+    count = counted(len(query.observed), "observation") if items else "No evidence"
+    markup = f'<ul class="bnviz-evidence" data-scroll="evidence"><li><b>{count}</b></li>{"".join(items)}</ul>'
+    panel(name, markup, action(clicked))
+
+
+def _state_box(session: Session) -> None:
+    network, node, identity = session.network, session.selected, session.network.fingerprint[:12]
+    states = {} if node is None else {_NOT_OBSERVED: "(not observed)", **dict(enumerate(network.nodes[node].states))}
+    states |= {_SOFT: "(soft evidence)"} if node in session.query.soft else {}
+    current = (
+        None if node is None else _SOFT if node in session.query.soft else session.query.hard.get(node, _NOT_OBSERVED)
+    )
+
+    def observe(state: int | None) -> None:
+        if node is not None and state != _SOFT:
+            session.observe(node, None if state in (None, _NOT_OBSERVED) else states[state or 0])
+
+    widgets.selectbox(
+        "State",
+        states,
+        format_func=states.__getitem__,
+        placeholder="Its state",
+        label_visibility="collapsed",
+        disabled=node is None,
+        required=True,
+        width=150,
+        binding=Binding(f"state_{identity}_{node}", current, observe),
+    )
+
+
+def _evidence_menu(session: Session, with_state: bool) -> None:
+    network = session.network
+    heading("Random evidence (always possible)")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        usual = usual_count(network)
+        fits = remembered("random_count", usual, lambda count: count <= len(network))
+        count = widgets.number_input("Observations", 1, len(network), width=120, binding=fits)
+        leaves = widgets.toggle("Leaves first", binding=remembered("random_leaves", True))
+        unlikely = widgets.toggle("Unlikely", binding=remembered("random_unlikely", True))
+
+        def draw() -> None:
+            random = np.random.default_rng()
+            session.set_evidence(
+                random_evidence(network, random_nodes(network, count, random, leaves), random, unlikely)
+            )
+
+        st.button("Draw", icon=":material/casino:", on_click=action(draw))
+    if session.selected is None:
+        heading("Soft evidence")
+        caption("Select a node first, by its name on the graph or under Find a node.")
+    else:
+        if with_state:
+            heading(f"State of {network.nodes[session.selected].title}")
+            _state_box(session)
+        _soft_editor(session, session.selected)
+
+
+def _soft_editor(session: Session, index: int) -> None:
+    node = session.network.nodes[index]
+    heading(f"Soft evidence on {node.title}")
+    caption("How likely what you saw would be under each state. Only the ratios matter.")
+    present = session.query.soft[index].tolist() if index in session.query.soft else [1.0] * len(node.states)
+    prefix = f"soft_{session.network.fingerprint[:12]}_{index}_{hash(tuple(present))}"
+
+    def apply() -> None:
+        session.observe(index, {state: st.session_state[f"{prefix}_{k}"] for k, state in enumerate(node.states)})
+
+    with st.form(prefix, border=False):
+        with st.container(horizontal=True, height=170 if len(node.states) > 6 else "content", border=False):
+            for k, state in enumerate(node.states):
+                with st.container(width=130, gap=None):
+                    caption(state)
+                    label = f"Likelihood of state {k + 1}"
+                    st.number_input(
+                        label, 0.0, None, present[k], 0.1, "%g", f"{prefix}_{k}", label_visibility="collapsed"
+                    )
+        st.form_submit_button("Apply soft evidence", on_click=action(apply))

@@ -1,0 +1,103 @@
+"""What there is to say about the run on screen, with a button where one click mends it."""
+
+from bnviz.algorithms.learner import REMEDY_ESS, STARVED
+from bnviz.algorithms.registry import ALGORITHMS
+from bnviz.app.state.session import Session
+from bnviz.app.tasks.task import Task
+from bnviz.app.views.components.clicks import Click
+from bnviz.app.views.components.panel import button, panel
+from bnviz.app.views.components.text import Notice, notice_markup
+from bnviz.app.views.explore.charts import ALONG
+from bnviz.app.views.shell import compile_notices
+from bnviz.app.views.state import action
+from bnviz.errors import ImpossibleEvidenceError
+from bnviz.exact.solve import Posterior
+from bnviz.runs.record import RunView
+from bnviz.sampling.diagnostics.checks import underestimation
+from bnviz.sampling.run import NO_WEIGHT
+
+_LINES, _LINE_LENGTH = 2, 150
+_ALONG_HINT = (
+    "Each line is a sample: under c_r it is rejected or lifted to c_r, over c_s it is split. Grey: no control."
+)
+_REMEDIES = {"cv_c": ("Turn control on", 0), "min_ess": ("Temper the weights", REMEDY_ESS)}
+
+
+def run_notices(session: Session, run: RunView | None, reference: Task[Posterior]) -> None:
+    """During a run the strip keeps its height, so that a notice moves nothing. Hints fill what room is left."""
+    found = compile_notices(session) + _findings(session, run, reference)
+    shows_paths = session.preferences.get("view") == ALONG and session.preferences.get("side") != "Nodes"
+    hints = [_ALONG_HINT] * shows_paths + _hints(run, reference.result is not None)
+    room = _LINES - sum(1 + len(text) // _LINE_LENGTH for _, text in (*found, *session.messages))
+    found += [("hint", hint) for hint in hints[: max(room, 0)]]
+    found = [(kind, text) for kind, text in found if not session.presenting or kind not in ("hint", "success")]
+
+    def mend(click: Click) -> None:
+        if "algorithm" in click:
+            session.set_algorithm(click["algorithm"])
+        else:
+            session.set_parameter(click["parameter"], _REMEDIES[click["parameter"]][1])
+        session.start_run(0)
+
+    def control(text: str) -> str:
+        if run is None or run.setup != session.workspace.setup:
+            return ""
+        if NO_WEIGHT in text and session.workspace.algorithm != "auto":
+            return button("Run Auto", algorithm="auto")
+        name = _remedy(text)
+        return button(_REMEDIES[name][0], parameter=name) if name and name in session.workspace.options else ""
+
+    items = "".join(notice_markup(kind, text, control(text)) for kind, text in found)
+    classes = "bnviz-notices" + " fixed" * (session.run_state == "running") + " short" * bool(session.messages)
+    panel("notices", f'<div class="{classes}" role="status" data-scroll="notices">{items}</div>', action(mend))
+
+
+def _remedy(warning: str) -> str | None:
+    """The parameter that mends what the warning speaks of."""
+    if warning.startswith("Weight control is switched off"):
+        return "cv_c"
+    return "min_ess" if warning.startswith(STARVED) and "min_ess=" in warning else None
+
+
+def _findings(session: Session, run: RunView | None, reference: Task[Posterior]) -> list[Notice]:
+    """The most pressing first."""
+    if isinstance(reference.error, ImpossibleEvidenceError):
+        return [("error", str(reference.error))]
+    found = _about_run(run) if run else []
+    if reference.error:
+        found.append(("info", f"No exact reference, so errors are estimates. {reference.error}"))
+    elif not reference.done:
+        found.append(("info", "Computing the exact reference. You need not wait for it."))
+    elif given := session.workspace.given_reference:
+        found.append(("info", f"The exact beliefs are those of {given.file_name}."))
+    if run and run.setup != session.workspace.setup:
+        found.append(("info", f"On screen: {run.setup.setting.label}. Press Run to add the new set-up."))
+    return sorted(found, key=lambda notice: ("error", "warning", "info", "success").index(notice[0]))
+
+
+def _about_run(run: RunView) -> list[Notice]:
+    found = [("error" if run.status == "failed" else "warning", run.failure)] if run.failure else []
+    # A doubt about the numbers on screen must never be the notice that is scrolled out of sight.
+    found += [("warning", warning) for warning in sorted(run.warnings, key=lambda text: "trusted" not in text)]
+    if run.curve and run.status != "running" and not any("cannot be trusted" in text for text in run.warnings):
+        doubt = underestimation(run.curve[-1].hellinger, run.curve[-1].estimated_hellinger)
+        found += [("warning", doubt)] if doubt else []
+    if (control := run.control) and control.active:
+        splits = f"{control.split:,} split into {control.split + control.copies:,}" if control.split else "none split"
+        found.append(("success", f"Weight control is on: {control.rejected:,} samples rejected, {splits}."))
+    return found + [("success", note) for note in run.notes]
+
+
+def _hints(run: RunView | None, exact: bool) -> list[str]:
+    clicks = "Click a node for its card and tables, and a state to observe or retract it. Zoom in for more detail."
+    if run is None:
+        return ["Press Run. Then try Likelihood weighting and EPIS-BN: earlier runs stay on the chart.", clicks]
+    hints = ["Setting up the sampler…"] * (run.status == "running" and not run.samples)
+    if run.setup.setting.in_effect.get("rao_blackwell"):
+        hints.append("Rao-Blackwellised counts can beat the sampling limit, which is that of plain independent draws.")
+    if run.status in ("finished", "stopped"):
+        title = ALGORITHMS[run.setup.setting.algorithm].title
+        hints.append(f"{title} {'was stopped' if run.status == 'stopped' else 'has finished'}.")
+    if run.stderr:
+        hints.append(f"Bars are estimates, and the dark line is the 95% interval{'; the red mark is exact' * exact}.")
+    return hints

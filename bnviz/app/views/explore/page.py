@@ -1,0 +1,27 @@
+"""The Explore page."""
+
+import streamlit as st
+
+from bnviz.app.views.controls.evidence import evidence_tools
+from bnviz.app.views.controls.network_picker import network_picker
+from bnviz.app.views.controls.sampler import sampler_controls
+from bnviz.app.views.explore.results import results, side_choice
+from bnviz.app.views.explore.run_controls import run_controls
+from bnviz.app.views.shell import page
+from bnviz.app.views.state import live
+from bnviz.common.paths import ASSETS
+
+
+def explore() -> None:
+    with page("Explore") as session:
+        st.html(ASSETS / "explore.css")
+        with st.sidebar:
+            network_picker(session)
+            sampler_controls(session)
+        with st.container(horizontal=True, vertical_alignment="center", gap="xxsmall", key="toolbar"):
+            evidence_tools(session, with_state=False)
+            st.space("stretch")
+            side_choice()
+            with st.container(horizontal=True, gap="xxsmall", width="content", key="run_controls"):
+                run_controls(session)
+        live(session, lambda: results(session))

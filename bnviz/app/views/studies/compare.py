@@ -1,0 +1,162 @@
+"""The Compare page's toolbar and results."""
+
+from functools import partial
+
+import streamlit as st
+
+from bnviz.algorithms.parameters import PARAMETERS
+from bnviz.algorithms.registry import ALGORITHMS, Setting
+from bnviz.app.state.session import Session
+from bnviz.app.views.components import widgets
+from bnviz.app.views.components.plot import plot, share_of_window
+from bnviz.app.views.components.text import Notice, caption, table_markup, tables
+from bnviz.app.views.components.widgets import Binding, remembered
+from bnviz.app.views.controls.sampler import algorithm_label, parameter_widget
+from bnviz.app.views.state import action
+from bnviz.app.views.studies.design import Design, choice
+from bnviz.app.views.studies.progress import height_of, opens_by_itself, study_buttons, study_status
+from bnviz.errors import ParameterError
+from bnviz.figures.comparison import box_chart, convergence_chart, evidence_chart, standings_chart
+from bnviz.figures.style import SERIES, empty
+from bnviz.studies.planning import comparison
+from bnviz.studies.reports.report import METRICS, Report
+from bnviz.studies.result import StudyResult
+from bnviz.studies.study import Study
+from bnviz.studies.tuning.search import with_values
+
+_SLOT = "comparison"
+_USUAL = ["lw", "sis", "epis", "auto"]  # each a step beyond the last, so that their curves lie apart
+_SECOND_CHARTS = {
+    "Ratios": "Each setting's error over the first's, with its interval",
+    "Spread": "The errors of each setting",
+    "By P(e)": "Error against the probability of the evidence",
+}
+_AROUND = 275
+_TABLE_ROW = 22
+_MENU_WIDTH = 600
+
+
+def _is_setting(text: object) -> bool:
+    try:
+        return isinstance(text, str) and str(Setting.parse(text)) == text
+    except ParameterError:
+        return False
+
+
+def _settings(name: str, default: list[str]) -> Binding:
+    return remembered(name, default, lambda texts: isinstance(texts, list) and all(map(_is_setting, texts)))
+
+
+def _metric() -> Binding:
+    return choice("metric", "hellinger", METRICS)
+
+
+def compare_toolbar(session: Session, design: Design) -> None:
+    chosen = _settings("contenders", _USUAL)
+
+    def start() -> None:
+        design.check()
+        plan = comparison(design.plan, chosen.value, {})
+        session.start_study(_SLOT, Study(plan, session.network, design.listed, session.study_result(_SLOT)))
+
+    if chosen.value == _USUAL and opens_by_itself(session, _SLOT, design.plan):
+        start()
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False, key="compare_toolbar"):
+        widgets.multiselect(
+            "Algorithms",
+            list(
+                dict.fromkeys(
+                    [
+                        *(str(Setting.for_app(name)) for name in ALGORITHMS),
+                        *_settings("variants", []).value,
+                        *chosen.value,
+                    ]
+                )
+            ),
+            format_func=lambda text: Setting.parse(text).label,
+            max_selections=len(SERIES),
+            select_all=False,
+            wrap=True,
+            label_visibility="collapsed",
+            placeholder="Choose algorithms",
+            binding=chosen,
+        )
+        menu = widgets.menu("Add a variant", "variant_menu")
+        if menu.open:
+            with menu:
+                _variant_editor(session, chosen.value)
+        study_buttons(session, _SLOT, start, _metric().value)
+
+
+def _variant_editor(session: Session, chosen: list[str]) -> None:
+    preferences = session.preferences
+    variant = Setting.parse(remembered("variant", str(session.workspace.setting), _is_setting).value)
+
+    def store(setting: Setting) -> None:
+        preferences["variant"] = str(setting.simplified)
+
+    def add() -> None:
+        if len(chosen) >= len(SERIES):
+            raise ParameterError(f"Up to {len(SERIES)} settings fit one chart. Remove one first.")
+        preferences["variants"] = [*_settings("variants", []).value, str(variant)]
+        preferences["contenders"] = list(dict.fromkeys([*chosen, str(variant)]))
+        widgets.renew("variant_menu")
+
+    def change(name: str, value: object) -> None:
+        store(with_values(variant, {name: value}))
+
+    listed = str(variant) in chosen
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False, width=_MENU_WIDTH):
+        algorithm = Binding("variant_algorithm", variant.algorithm, lambda name: store(Setting.for_app(name)))
+        widgets.selectbox("Algorithm", ALGORITHMS, format_func=algorithm_label, binding=algorithm)
+        st.button("Add", type="primary", on_click=action(add), disabled=listed)
+    caption("This setting is listed already. Change a parameter to add another." if listed else variant.label)
+    with st.container(horizontal=True, vertical_alignment="bottom", width=_MENU_WIDTH):
+        for name, value in sorted(variant.in_effect.items(), key=lambda item: isinstance(item[1], bool)):
+            with st.container(width=_MENU_WIDTH // 3 - 12):
+                key = f"variant_{variant.algorithm}"
+                parameter_widget(PARAMETERS[name], key, value, partial(change, name), typed=True)
+
+
+def _chart_choices(usual_axis: str) -> tuple[str, str]:
+    axes, hidden = ("work", "samples", "seconds"), {"label_visibility": "collapsed"}
+    with st.container(horizontal=True, vertical_alignment="center", gap="small"):
+        binding = choice(f"against_{usual_axis}", usual_axis, axes)
+        against = widgets.segmented_control("Curves against", axes, format_func=str.title, binding=binding, **hidden)
+        widgets.segmented_control("Error", METRICS, format_func=METRICS.__getitem__, binding=_metric(), **hidden)
+        st.space("stretch")
+        binding = choice("second_chart", "Ratios", _SECOND_CHARTS)
+        second = widgets.segmented_control("Second chart", _SECOND_CHARTS, binding=binding, **hidden)
+    return against, second
+
+
+def compare_results(session: Session, design: Design) -> None:
+    result: StudyResult | None = session.study_result(_SLOT)
+    metric, records = _metric().value, result.main if result else []
+    report = Report.of(result, metric) if result and records else None
+    outcome: list[Notice] = []
+    if result and report:
+        verdict = report.verdict if result.finished else f"So far: {report.verdict}"
+        outcome = [("success" if report.decided and result.finished else "info", verdict)]
+        outcome += [("warning", warning) for warning in report.warnings]
+    with st.container():
+        study_status(session, _SLOT, result, outcome, design.plan)
+    equal = (result.plan if result else design.plan).equal
+    against, second = _chart_choices("seconds" if equal == "time" else equal)
+    if report and report.standings:
+        curves = convergence_chart(records, metric, against)
+        chart = box_chart if second == "Spread" else evidence_chart
+        other = standings_chart(report, records) if second == "Ratios" else chart(records, metric)
+    else:
+        waiting = "No run has finished yet" if result else "Press Start"
+        curves = empty(against.title(), METRICS[metric], f"{waiting}: median curves come here")
+        other = empty("Ratio of errors", "Setting", "Paired ratios come here")
+    rows = len(result.plan.settings) if result else len(_USUAL)
+    height = share_of_window(1, _AROUND + height_of(outcome) + _TABLE_ROW * rows, 240)
+    left, right = st.columns([1.35, 1])
+    with left:
+        plot("curves", curves, height, "Median convergence curves, with the middle half of the cases")
+    with right:
+        plot("standings", other, height, _SECOND_CHARTS[second])
+    if report:
+        tables(table_markup(report.table()))

@@ -1,0 +1,79 @@
+"""The Reproduce page: the papers' experiments at a quick size."""
+
+import streamlit as st
+
+from bnviz.app.state.session import Session
+from bnviz.app.storage.exports import network_source
+from bnviz.app.views.components import widgets
+from bnviz.app.views.components.plot import plot, share_of_window
+from bnviz.app.views.components.text import caption, table_markup, tables
+from bnviz.app.views.studies.design import choice
+from bnviz.app.views.studies.progress import height_of, study_buttons, study_status
+from bnviz.figures.ratios import claims_chart
+from bnviz.studies.papers.claims import FAILS, finding_rows
+from bnviz.studies.papers.experiments import EXPERIMENTS, Experiment, Scale, check_scale
+from bnviz.studies.reports.caveats import caveats
+from bnviz.studies.result import REPRODUCE, Plan, StudyResult
+from bnviz.studies.study import Study
+
+_SLOT = "reproduction"
+_AROUND = 225
+_TABLE_ROW = 41
+
+
+def experiment_picker() -> Experiment:
+    name = widgets.radio(
+        "Experiment",
+        EXPERIMENTS,
+        format_func=lambda name: EXPERIMENTS[name].title,
+        binding=choice("experiment", "andes", EXPERIMENTS),
+    )
+    caption(
+        "The papers' evidence is unpublished, so expect their ordering and size, not their digits. "
+        "The quick size has few cases and short runs, so small differences stay within noise."
+    )
+    if name in ("andes", "pathfinder", "cpcs"):
+        caption("+S splits heavy samples, +R rejects light ones, +SR does both, and +RC rejects only finished ones.")
+    return EXPERIMENTS[name]
+
+
+def _slot(experiment: Experiment) -> str:
+    return f"{_SLOT}_{experiment.name}"
+
+
+def _plan(session: Session, experiment: Experiment) -> Plan:
+    own = experiment.needs_file and session.workspace.origin.file_name
+    return Plan(REPRODUCE, network_source(session.workspace) if own else "", experiment=experiment.name)
+
+
+def reproduce_toolbar(session: Session, experiment: Experiment) -> None:
+    plan, slot = _plan(session, experiment), _slot(experiment)
+    own = session.network if plan.network else None
+
+    def start() -> None:
+        check_scale(experiment, Scale(network=own))
+        for other in EXPERIMENTS.values():
+            session.cancel_study(_slot(other))
+        session.start_study(slot, Study(plan, own, earlier=session.study_result(slot)))
+
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
+        study_buttons(session, slot, start)
+        needs = "CPCS does not ship with bnviz: open its file first. " if experiment.needs_file and not own else ""
+        caption(f"{needs}Full size: bnviz reproduce {experiment.name}{' --network FILE' * experiment.needs_file}")
+
+
+def reproduce_results(session: Session, experiment: Experiment) -> None:
+    result: StudyResult | None = session.study_result(_slot(experiment))
+    findings = result.findings if result else ()
+    outcome = [("warning", caveat) for caveat in caveats(result)] if result else []
+    with st.container():
+        study_status(session, _slot(experiment), result, outcome, _plan(session, experiment))
+    claims, budgets = experiment.claims, experiment.budgets
+    height = share_of_window(1, _AROUND + height_of(outcome) + _TABLE_ROW * len(claims), 60 + 28 * len(claims))
+    plot("reproduction", claims_chart(claims, budgets, findings), height, "The ratio of errors behind each claim")
+    rows = [
+        [cell.replace(" tie", "\N{NO-BREAK SPACE}tie") for cell in row]
+        for row in finding_rows(claims, budgets, findings)
+    ]
+    failed = [(r, c) for r, row in enumerate(rows) for c, cell in enumerate(row) if cell.startswith(FAILS)]
+    tables(table_markup(rows, text_columns=len(rows[0]), marked=failed))

@@ -1,1 +1,0 @@
-"""Many runs on many cases: comparisons, sweeps, searches and the papers' experiments."""

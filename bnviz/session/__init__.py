@@ -1,1 +1,0 @@
-"""What one user of the app has and does, without any Streamlit."""

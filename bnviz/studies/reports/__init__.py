@@ -1,0 +1,1 @@
+"""The outcome of a study in words, tables and files. Start with `report.py`."""

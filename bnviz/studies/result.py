@@ -1,0 +1,143 @@
+"""What a study was asked and what it found, as plain data that can be stored and drawn."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from math import isfinite
+
+from bnviz.algorithms.parameters import PARAMETERS, Value
+from bnviz.algorithms.registry import ALGORITHMS, Setting
+from bnviz.errors import BnvizError, StorageError
+from bnviz.sampling.budget import Budget
+from bnviz.studies.cases.case_set import EVIDENCE, CaseRecipe
+from bnviz.studies.papers.claims import Finding
+from bnviz.studies.papers.experiments import EXPERIMENTS
+from bnviz.studies.running.measure import Record
+from bnviz.studies.tuning.no_effect import NoEffect
+from bnviz.studies.tuning.search import complete_settings, grid_settings, search_space
+
+STUDY_VERSION = 1
+COMPARE, TUNE, REPRODUCE = "compare", "tune", "reproduce"
+
+
+@dataclass(frozen=True)
+class Plan:
+    kind: str
+    network: str  # as the command line would name it
+    fingerprint: str = ""
+    cases: CaseRecipe = field(default_factory=lambda: CaseRecipe(EVIDENCE, 0))
+    budget: Budget = field(default_factory=Budget)
+    settings: tuple[str, ...] = ()  # those that are compared, or the one that is tuned
+    values: dict[str, list[str]] = field(default_factory=dict)  # the grid, as text; empty for a search
+    trials: int | None = None  # a search ends after this many settings,
+    search_seconds: float | None = None  # or after this long
+    experiment: str = ""
+    quick: bool = True
+
+    @property
+    def base(self) -> Setting:
+        return Setting.parse(self.settings[0])
+
+    @property
+    def grid(self) -> dict[str, list[Value]]:
+        algorithm = ALGORITHMS[self.base.algorithm]
+        checked = {name: [algorithm.checked(name, text) for text in texts] for name, texts in self.values.items()}
+        return {name: list(dict.fromkeys(values)) for name, values in checked.items()}
+
+    @property
+    def is_search(self) -> bool:
+        return self.kind == TUNE and not self.values
+
+    @property
+    def contenders(self) -> list[Setting]:
+        """The settings that run on every case. A search finds its own."""
+        if self.kind == TUNE:
+            return grid_settings(self.base, self.grid) if self.values else []
+        return [Setting.parse(text) for text in self.settings]
+
+    @property
+    def varied(self) -> list[str]:
+        """The parameters that tell the settings apart."""
+        if self.kind == TUNE:
+            return list(self.values or search_space(self.base))
+        return list(dict.fromkeys(name for setting in self.contenders for name in setting.parameters))
+
+    @property
+    def equal(self) -> str:
+        """What every run gets the same amount of."""
+        return "work" if self.budget.work else "time" if self.budget.seconds else "samples"
+
+    @property
+    def description(self) -> str:
+        if self.kind == REPRODUCE:
+            where = f", on {self.network}" if self.network else ""
+            return f"{EXPERIMENTS[self.experiment].title}, at the {'quick' if self.quick else 'full'} size{where}"
+        budget = self.budget
+        amount = (
+            f"the work of {budget.work:,.0f} plain samples"
+            if budget.work
+            else f"{budget.seconds:g} s"
+            if budget.seconds
+            else f"{budget.samples:,} samples"
+        )
+        tuned = f"{self.base.label} on " if self.kind == TUNE else ""
+        return f"{tuned}{self.network}, {self.cases}; {amount} a run"
+
+
+@dataclass(frozen=True)
+class StudyResult:
+    plan: Plan
+    records: tuple[Record, ...] = ()  # in the order in which they were made
+    finished: bool = False
+    threads: int = 1
+    no_effect: tuple[NoEffect, ...] = ()
+    fresh_evidence: bool = False  # a tuning was confirmed on new evidence, and not on new seeds alone
+    findings: tuple[Finding, ...] = ()
+    version: int = STUDY_VERSION
+
+    def group(self, name: str) -> list[Record]:
+        return [record for record in self.records if record.group == name]
+
+    @cached_property
+    def main(self) -> list[Record]:
+        """The runs that are ranked, with the settings in the order of the plan."""
+        if self.plan.is_search:
+            return [run for runs in complete_settings(self.group("")).values() for run in runs]
+        places = {str(setting): place for place, setting in enumerate(self.plan.contenders)}
+        return sorted(self.group(""), key=lambda record: (record.case, places.get(record.setting, 0)))
+
+    def checked(self) -> "StudyResult":
+        """For one that was read from a file or a browser."""
+        if self.version > STUDY_VERSION:
+            raise StorageError("A study is from a newer bnviz. Upgrade to open it.")
+        try:
+            self._check()
+        except (BnvizError, ValueError) as problem:
+            raise StorageError(f"A study is damaged: {problem}") from None
+        return self
+
+    def _check(self) -> None:
+        plan, budget = self.plan, self.plan.budget
+        if plan.kind == REPRODUCE:
+            _require(plan.experiment in EXPERIMENTS, "its experiment is unknown")
+        else:
+            _require(plan.kind in (COMPARE, TUNE) and bool(plan.settings), "it has no plan")
+            _require(Budget.checked(budget.samples, budget.seconds, None, budget.work) == budget, "it has no budget")
+            planned = {str(setting) for setting in plan.contenders}
+            _require(plan.is_search or all(run.setting in planned for run in self.main), "a run is not in its plan")
+        for setting in {record.setting for record in self.records}:
+            _require(str(Setting.parse(setting)) == setting, "a setting is misspelt")
+        for run in self.records:
+            _require(bool(run.failure) or None not in (run.hellinger, run.rmse), "a run has no error")
+            sizes = [run.samples, run.seconds, run.work, run.hellinger, run.rmse, *run.curve_work]
+            sizes += [run.reference_hellinger, run.reference_rmse, *(value for point in run.curve for value in point)]
+            _require(all(size is None or 0 <= size < 1e18 for size in sizes), "a run has an impossible figure")
+            _require(len(run.curve_work) in (0, len(run.curve)), "a curve is cut short")
+        for idle in self.no_effect:
+            _require({idle.parameter, *idle.fix} <= PARAMETERS.keys(), "a parameter is unknown")
+        for ratio in (finding.ratio for finding in self.findings):
+            _require(all(isfinite(x) and x > 0 for x in (ratio.value, ratio.low, ratio.high)), "a ratio is impossible")
+
+
+def _require(condition: bool, otherwise: str) -> None:
+    if not condition:
+        raise ValueError(f"{otherwise}.")

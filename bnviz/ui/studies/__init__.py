@@ -1,1 +1,0 @@
-"""Parts of the Compare, Tune and Reproduce pages."""

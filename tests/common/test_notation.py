@@ -1,0 +1,9 @@
+import numpy as np
+import pytest
+
+from bnviz.common.notation import power_of_ten
+
+
+@pytest.mark.parametrize(("value", "text"), [(9.999e-6, "1.00e-5"), (2.5e-7, "2.50e-7"), (0.0123, "0.0123")])
+def test_a_power_of_ten_is_rounded_with_its_carry(value, text):
+    assert power_of_ten(np.log10(value)) == text
