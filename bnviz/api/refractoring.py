@@ -49,7 +49,7 @@ class RefractorResult:
         >>> import bnviz
         >>> found = bnviz.refractor(bnviz.load("asia"), {"either": "yes"})
         >>> found.ranked_arcs[0]["causes"]
-        ['either = yes']
+        ['either=yes']
     """
 
     scope: str

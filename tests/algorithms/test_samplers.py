@@ -159,6 +159,7 @@ def test_no_evidence_and_all_nodes_observed(algorithm):
 
 
 @pytest.mark.parametrize("algorithm", ["lw", "auto", "gibbs"])
+@pytest.mark.slow
 def test_three_hundred_states(algorithm):
     rising = np.arange(1, 301) / 301
     network = build(

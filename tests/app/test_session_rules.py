@@ -132,7 +132,7 @@ class TwoTabs(RuleBasedStateMachine):
 
 
 TwoTabs.TestCase.settings = settings(max_examples=25, stateful_step_count=30)
-test_random_actions_on_two_sessions = TwoTabs.TestCase
+test_random_actions_on_two_sessions = pytest.mark.slow(TwoTabs.TestCase)
 
 
 @pytest.fixture

@@ -220,6 +220,7 @@ def test_exports_round_trip(write, network):
 @pytest.mark.parametrize("suffix", ["bif", "xmlbif"])
 @settings(max_examples=8)
 @given(st.sampled_from(["child", "car"]).map(bnviz.load) | support.oddly_named_networks())
+@pytest.mark.slow
 def test_pgmpy_reads_exports_with_the_same_numbers(suffix, network):
     from pgmpy.readwrite import BIFReader, XMLBIFReader
 
@@ -236,6 +237,7 @@ def test_saving_and_pgmpy_models_round_trip(tmp_path):
     assert_same_network(bnviz.load(tmp_path / "child.XMLBIF.gz"), network)
 
 
+@pytest.mark.slow
 def test_all_networks_that_pgmpy_ships_load():
     paths = list((Path(find_spec("pgmpy").origin).parent / "utils" / "example_models").glob("*.bif.gz"))
     assert len(paths) > 20

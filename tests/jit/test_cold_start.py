@@ -113,6 +113,7 @@ def test_compiling_is_reported_but_loading_from_the_cache_is_not(tmp_path):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no gentle signal to end a process")
+@pytest.mark.slow
 def test_a_server_compiles_before_its_first_visitor_and_stops_cleanly(tmp_path):
     for command, status in ((("streamlit", "run", "app.py"), -signal.SIGTERM), (("bnviz", "app"), 0)):
         with serve((sys.executable, "-m", *command), env={"NUMBA_CACHE_DIR": str(tmp_path)}) as (_, process):

@@ -85,6 +85,7 @@ def reproduced(name):
         ("refractor", {"Refractored AIS has the lower RMSE on synthetic networks": HOLDS}),
     ],
 )
+@pytest.mark.slow
 def test_paper_experiments_judge_their_claims(name, verdicts):
     findings = reproduced(name)[1]
     assert {claim: findings[claim, SAMPLES].verdict for claim in verdicts} == verdicts

@@ -149,6 +149,7 @@ def test_a_search_starts_from_the_defaults_and_shares_its_seeds():
     assert {record.seed for record in found} == {case.seed for case in cases}
 
 
+@pytest.mark.slow
 def test_a_killed_study_resumes_without_repeating_or_losing_a_run(command, tmp_path):
     out, whole = tmp_path / "killed.csv", tmp_path / "whole.csv"
     words = ["compare", "alarm", "-a", "lw", "-a", "epis", "--count", "100", "-n", "100000", "--out"]
@@ -253,6 +254,7 @@ def test_a_scheduler_without_workers_says_that_it_is_waiting():
     assert ("has no workers" in said[0], said[-1]) == (True, "")
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_numbers_even_when_a_worker_dies(command, tmp_path):
     from distributed import LocalCluster
 
