@@ -15,16 +15,22 @@ test-fast: $(VENV)/.dev
 	$(BIN)/python -m bnviz.algorithms.warm_up
 	$(BIN)/pytest -q -n 2 --ignore tests/browser -m "not slow"
 
-lint: $(VENV)/.dev
+lint: $(VENV)/.dev node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	node_modules/.bin/biome ci --error-on-warnings
+	node_modules/.bin/tsc --checkJs
 
 check-install: $(VENV)/.dev
 	$(BIN)/pytest -q tests/installation/check_install.py
 
 benchmarks: $(VENV)/.benchmarks
 	$(BIN)/python -m benchmarks
+
+node_modules/.installed: package.json
+	npm install --no-package-lock --no-audit --no-fund --silent
+	@touch $@
 
 $(BIN)/python:
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'bnviz needs Python 3.11 or later: make PYTHON=python3.11 ...')"

@@ -7,6 +7,6 @@ if __name__ == "__main__":
 
     explore()
 else:
-    from bnviz.app.server import lifespan
+    from bnviz.app.server import lifespan, routes
 
-    app = st.App(__file__, lifespan=lifespan)
+    app = st.App(__file__, routes=routes(), lifespan=lifespan)

@@ -2,23 +2,24 @@
 
 import streamlit as st
 
+from bnviz.app.views.components.live_parts import live
+from bnviz.app.views.components.widgets import action
 from bnviz.app.views.controls.evidence import evidence_tools
 from bnviz.app.views.controls.network_picker import network_picker
 from bnviz.app.views.refractor.plan import refractor_controls
 from bnviz.app.views.refractor.race import tempering_control
 from bnviz.app.views.refractor.view import graph_control, refractor_view, use_in_explore
 from bnviz.app.views.shell import page
-from bnviz.app.views.state import action, live
 
 with page("Refractor") as session:
     with st.sidebar:
         network_picker(session)
         choices = refractor_controls(session)
-        tempering_control()
+        tempering_control(session)
         graph = graph_control(session)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         evidence_tools(session)
         st.space("stretch")
         tip = "Open the race's refractored sampler, with these arcs"
         st.button("Use in Explore", type="primary", help=tip, on_click=action(use_in_explore, session, choices))
-    live(session, lambda: refractor_view(session, choices, graph))
+    live("results", lambda: refractor_view(session, choices, graph))

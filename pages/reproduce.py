@@ -2,12 +2,12 @@
 
 import streamlit as st
 
+from bnviz.app.views.components.live_parts import live
 from bnviz.app.views.shell import page
-from bnviz.app.views.state import live
 from bnviz.app.views.studies.reproduce import experiment_picker, reproduce_results, reproduce_toolbar
 
 with page("Reproduce") as session:
     with st.sidebar:
-        experiment = experiment_picker()
+        experiment = experiment_picker(session)
     reproduce_toolbar(session, experiment)
-    live(session, lambda: reproduce_results(session, experiment), seconds=0.5)
+    live("results", lambda: reproduce_results(session, experiment))

@@ -1,21 +1,63 @@
-"""What a server does as it starts, so that its first visitor need not wait for it."""
+"""The server: bnviz's own routes beside Streamlit's, and what it prepares so that its first visitor need not wait."""
 
+import gc
+import mimetypes
+import webbrowser
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from zlib import crc32
 
 import streamlit as st
-from streamlit import cli_util, config, delta_generator
-from streamlit.web.server import server_util
+from starlette.routing import BaseRoute, Mount, WebSocketRoute
+from starlette.staticfiles import StaticFiles
+from starlette.websockets import WebSocket
 
+from bnviz.common.paths import ASSETS
 from bnviz.jit.cache import compile_worker
+
+
+def routes() -> list[BaseRoute]:
+    # Some Windows machines call a script plain text, which a browser refuses to run as a module.
+    mimetypes.add_type("text/javascript", ".js")
+    return [
+        WebSocketRoute(f"{_base_path()}/_bnviz/live", _live),
+        Mount(f"{_base_path()}/{assets_path()}/plotly", StaticFiles(directory=_plotly_folder())),
+        Mount(f"{_base_path()}/{assets_path()}", StaticFiles(directory=ASSETS)),
+    ]
+
+
+@cache
+def assets_path() -> str:
+    """It changes with the files, so that a browser never uses those of another release."""
+    files = [*sorted(ASSETS.rglob("*.*")), _plotly_folder() / "plotly.min.js"]
+    return f"_bnviz/{crc32(repr([(file.stat().st_mtime, file.stat().st_size) for file in files]).encode()):08x}"
+
+
+def _plotly_folder() -> Path:
+    plotly = find_spec("plotly")
+    assert plotly is not None
+    return Path(plotly.origin or "").parent / "package_data"
+
+
+def _base_path() -> str:
+    return f"/{st.get_option('server.baseUrlPath').strip('/')}".rstrip("/")
+
+
+async def _live(socket: WebSocket) -> None:
+    from bnviz.app.live.route import live_route
+
+    await live_route(socket)
 
 
 @asynccontextmanager
 async def lifespan(_: st.App) -> AsyncIterator[None]:
     # The compiler and the browser start first, since they can do so beside the slow imports.
     compiler = compile_worker()
-    if not config.get_option("server.headless"):
-        cli_util.open_browser(_address())
+    if not st.get_option("server.headless"):
+        webbrowser.open(_address())
     _prepare_first_page()
     try:
         yield
@@ -32,15 +74,17 @@ def _prepare_first_page() -> None:
     from bnviz.app.tasks.task import Task
     from bnviz.figures.drawing import drawing_of
 
+    # Streamlit collects garbage after each script, and would search all the imported modules every time.
+    gc.freeze()
     server_warm_up()
     # The layout is cached, and can be made while the browser loads its scripts.
     Task(lambda _: drawing_of(Workspace.opening().network))
-    # Streamlit would search every loaded module to learn whether it runs in a server.
-    delta_generator._use_warning_has_been_displayed = True
 
 
 def _address() -> str:
     """Streamlit opens no browser for an `st.App`. This is the address that it would open."""
-    if config.is_manually_set("browser.serverAddress"):
-        return server_util.get_url(config.get_option("browser.serverAddress"))
-    return server_util.get_url(server_util.get_display_address(config.get_option("server.address") or "localhost"))
+    host, bound = st.get_option("browser.serverAddress"), st.get_option("server.address")
+    if host == "localhost" and bound not in (None, "0.0.0.0", "::"):
+        host = f"[{bound}]" if ":" in bound else bound
+    scheme = "https" if st.get_option("server.sslCertFile") else "http"
+    return f"{scheme}://{host}:{st.get_option('browser.serverPort')}{_base_path()}"

@@ -45,7 +45,7 @@ def prior_task(session: Session) -> Task[Prior]:
             last = snapshot
         return Prior(last.estimate.marginals, estimated=True)
 
-    return session.task("prior", query.network.fingerprint, work, patience=30)
+    return session.task("prior", query.network.fingerprint, work)
 
 
 def _setup_key(session: Session) -> tuple[object, ...]:

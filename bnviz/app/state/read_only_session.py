@@ -2,8 +2,9 @@
 
 import json
 import threading
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from bnviz.app.state import workspace_set
 from bnviz.app.state.edit_backups import EditBackups
@@ -21,6 +22,14 @@ from bnviz.studies.result import StudyResult
 from bnviz.studies.study import Study
 
 RunState = Literal["idle", "running", "paused"]
+
+
+class Binding(NamedTuple):
+    """What ties a control to the session: the value to show, and where a new one goes."""
+
+    name: str
+    value: Any
+    store: Callable[[Any], object]
 
 
 @dataclass(frozen=True)
@@ -53,7 +62,9 @@ class ReadOnlySession:
         self.selected: int | None = None
         self.messages: list[tuple[str, str]] = []  # kind and text, shown until the next action
         self.preferences: dict[str, Any] = {}  # of the pages' own widgets; plain values are kept in the browser
-        self._presenting, self._lesson = False, 1
+        self.destination: str | None = None  # the page to switch to
+        self.on_change: Callable[[], None] = lambda: None  # called from any thread when background work has news
+        self._presenting, self._lesson, self._redraws = False, 1, 0
         self._workspace, self._query = workspace, Query.of(workspace.network, workspace.evidence)
         self._workspaces: workspace_set.WorkspaceSet = {workspace.origin: workspace}
         self._tasks, self._backups = BackgroundTasks(), EditBackups()
@@ -110,10 +121,30 @@ class ReadOnlySession:
         return "idle" if latest is None or latest.ended else "paused" if latest.live.task.paused else "running"
 
     @property
-    def activity(self) -> object:
-        """Changes whenever a run or a study starts, pauses or ends, which is when a page's buttons are out of date."""
+    def is_paced(self) -> bool:
+        """Whether a run is being shown at a pace that people can follow."""
+        latest = self._latest
+        return bool(latest and not latest.ended and latest.live.duration)
+
+    @property
+    def widget_values(self) -> object:
+        """All that Streamlit's widgets show of this session. When it changes, the page's script must run again."""
         with self.lock:
-            return self.run_state, self._last_number, [key for key, live in self._studies.items() if live.running]
+            set_up = replace(self._workspace, runs=(), studies={})
+            return set_up, list(self._workspaces), self.selected, self._presenting, self._lesson, self._redraws
+
+    def redraw(self, destination: str | None = None) -> None:
+        """Ask for a run of the script after a change that `widget_values` does not cover, or for another page."""
+        self.destination, self._redraws = destination, self._redraws + 1
+
+    def remembered(self, name: str, default: object, allowed: Callable[[Any], bool] = lambda _: True) -> Binding:
+        """A preference, which lasts until it is no longer allowed."""
+        value = self.preferences[name] if name in self.preferences and allowed(self.preferences[name]) else default
+        return Binding(name, value, lambda new: self.preferences.__setitem__(name, new))
+
+    def choice(self, name: str, default: object, choices: Iterable[object]) -> Binding:
+        """A preference may be from an older page, so it is checked against today's choices."""
+        return self.remembered(name, default, lambda value: value in list(choices))
 
     @property
     def is_studying(self) -> bool:

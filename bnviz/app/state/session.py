@@ -37,8 +37,6 @@ Arguments = ParamSpec("Arguments")
 MOST_PINNED = KEPT_RUNS // 2
 MOST_CASES = 100_000
 _LONGEST_NAME = 60
-# A browser slows the timers of a hidden tab to one a minute, and a study should go on meanwhile.
-_STUDY_PATIENCE = 90.0
 
 
 def command(
@@ -233,14 +231,15 @@ class Session(ReadOnlySession):
         self.stop()
         workspace, reference = self._workspace, self.reference()
         paced = duration if ALGORITHMS[workspace.algorithm].draws_samples else 0
+        threads = available_threads()
         live = LiveRun(
-            self._query, workspace.setup, paced, available_threads(), lambda: reference.result, self._collect
+            self._query, workspace.setup, paced, threads, lambda: reference.result, self._collect, self._announce
         )
         self._last_number = max([self._last_number, *(run.number for run in workspace.runs)]) + 1
         edit = workspace.edit if workspace.edition else ""
         marks = {"number": self._last_number, "edition": workspace.edition, "edit": edit}
         self._latest = StartedRun(live, reference, marks)
-        self._tasks.watch(self._tasks.add(live.task))
+        self._tasks.add(live.task)
 
     @command
     def run_again(self) -> None:
@@ -311,7 +310,7 @@ class Session(ReadOnlySession):
 
             study.run(threads, limits().memory, check_cancelled)
 
-        task = self._tasks.watch(self._tasks.add(Task(work, _STUDY_PATIENCE, self._collect)))
+        task = self._tasks.add(Task(work, self._collect))
         self._studies[self._workspace.origin, slot] = LiveStudy(study, task)
         self._put(self._workspace.with_study(slot, study.result))
 
@@ -325,11 +324,9 @@ class Session(ReadOnlySession):
     # Other background work
 
     @command
-    def task(
-        self, slot: str, key: Hashable, work: Callable[[Task[Any]], Outcome], patience: float = 3.0
-    ) -> Task[Outcome]:
+    def task(self, slot: str, key: Hashable, work: Callable[[Task[Any]], Outcome]) -> Task[Outcome]:
         """The slot's task for this key, started if need be. A new key cancels the slot's earlier task."""
-        return self._tasks.in_slot(slot, key, lambda: Task(work, patience))
+        return self._tasks.in_slot(slot, key, lambda: Task(work, self._announce))
 
     @command
     def reference(self) -> Task[Posterior]:
@@ -343,41 +340,16 @@ class Session(ReadOnlySession):
                 else solve(query, limits().memory, task.check_cancelled)
             )
 
-        return self._tasks.in_slot("reference", (self.problem_key, id(given)), lambda: Task(work, 30, self._collect))
-
-    @command
-    def watch(self, task: Task[Outcome]) -> Task[Outcome]:
-        """Keep the task working, and the page polling until it is done."""
-        return self._tasks.watch(task)
-
-    @command
-    def watch_run(self) -> None:
-        if self._latest and not self._latest.ended:
-            self._tasks.watch(self._latest.live.task)
-
-    @command
-    def watch_study(self, slot: str) -> None:
-        if (live := self.live_study(slot)) and live.running:
-            self._tasks.watch(live.task)
-
-    @command
-    def keep_studies_going(self) -> None:
-        """Studies go on behind other pages, for as long as the tab calls this."""
-        for live in self._studies.values():
-            live.task.touch()
-
-    @command
-    def forget_watched(self) -> None:
-        self._tasks.forget_watched()
-
-    @command
-    def take_missed(self) -> bool:
-        return self._tasks.take_missed()
+        return self._tasks.in_slot("reference", (self.problem_key, id(given)), lambda: Task(work, self._collect))
 
     @command
     def disconnect(self) -> None:
         """All work rests, and goes on if the tab comes back."""
         self._tasks.suspend()
+
+    @command
+    def reconnect(self) -> None:
+        self._tasks.wake()
 
     @command
     def close(self) -> None:
@@ -427,6 +399,10 @@ class Session(ReadOnlySession):
                     origin: self._workspaces[origin].with_study(slot, live.study.result),
                 }
                 self._workspace = self._workspaces[self._workspace.origin]
+        self._announce()
+
+    def _announce(self) -> None:
+        self.on_change()
 
     def _score(self) -> None:
         for started in [s for s in self._unscored if s.live.task.done and s.reference.done]:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict, fields, replace
 from functools import lru_cache
+from urllib.parse import quote_plus
 
 from bnviz.algorithms.parameters import PARAMETERS, show
 from bnviz.algorithms.registry import Setting
@@ -13,6 +14,7 @@ from bnviz.app.state.origin import Origin
 from bnviz.app.state.session import Session
 from bnviz.app.state.workspace import FIRST_SAMPLE, Workspace, first_scenario
 from bnviz.app.storage.link_edits import edits_text, with_edits
+from bnviz.app.storage.link_evidence import packed, unpacked
 from bnviz.errors import BnvizError, StorageError, quoted
 from bnviz.formats.evidence.files import read_evidence
 from bnviz.model.synthetic import Recipe
@@ -20,11 +22,12 @@ from bnviz.sampling.budget import Budget
 
 Link = Mapping[str, str]
 
-_VERSIONS = ("1", "2")
+_VERSIONS = ("1", "2", "3")
 _SINCE_VERSION_2 = {"work", "edits"}  # an older bnviz would pass over these, and show other numbers
 _BUDGET_KEYS = [field.name for field in fields(Budget)]
-_SET_UP_KEYS = {"v", "network", "synthetic", "evidence", "algorithm", "seed", *_BUDGET_KEYS, *PARAMETERS}
+_SET_UP_KEYS = {"v", "network", "synthetic", "evidence", "observed", "algorithm", "seed", *_BUDGET_KEYS, *PARAMETERS}
 _OMITTED = "omitted"
+_LONGEST_EVIDENCE = 2000  # characters; proxies refuse long addresses
 _edits_text = lru_cache(maxsize=16)(edits_text)
 
 
@@ -46,15 +49,22 @@ def to_link(workspace: Workspace) -> dict[str, str]:
         edits = _edits_text(workspace.unedited, workspace.network)
         link |= {"edits": edits, "edit": workspace.edit} if edits else {"edits": _OMITTED}
     link |= set_up_fields(workspace)
+    if len(quote_plus(link["evidence"])) > _LONGEST_EVIDENCE:
+        del link["evidence"]
+        observed = packed(workspace.network, workspace.evidence)
+        # Packed evidence goes by position, which holds only for the structure that the link opens.
+        fits = len(observed) <= _LONGEST_EVIDENCE and link.get("edits") != _OMITTED
+        return {"v": "3"} | link | {"observed": observed if fits else _OMITTED}
     return {"v": "2" if _SINCE_VERSION_2 & link.keys() else "1"} | link
 
 
 def what_a_link_lacks(workspace: Workspace) -> str:
-    """A sentence for whoever is about to share the link, if it does not hold the network."""
+    """A sentence for whoever is about to share the link, if it does not hold all of the set-up."""
     if workspace.origin.is_own:
         return "A link cannot carry a network of your own: share the workspace file."
-    omitted = to_link(workspace).get("edits") == _OMITTED
-    return "The link does not carry your edits of this network: share the workspace file." if omitted else ""
+    link, parts = to_link(workspace), {"edits": "your edits of this network", "observed": "this much evidence"}
+    lacking = " or ".join(words for key, words in parts.items() if link.get(key) == _OMITTED)
+    return f"The link does not carry {lacking}: share the workspace file." if lacking else ""
 
 
 def names_a_set_up(link: Link) -> bool:
@@ -106,6 +116,10 @@ def _edits(workspace: Workspace, link: Link) -> Workspace:
 
 
 def _evidence(workspace: Workspace, link: Link) -> Workspace:
+    if link.get("observed") == _OMITTED:
+        raise StorageError("There was more evidence than a link can carry.")
+    if "observed" in link:
+        return replace(workspace, evidence=unpacked(workspace.network, link["observed"]))
     if "evidence" not in link:
         return workspace
     text = (link["evidence"] or "{}").encode(errors="replace")

@@ -4,7 +4,15 @@ import hashlib
 
 from bnviz.app.state.session import Session
 from bnviz.app.state.workspace import Workspace
-from bnviz.app.storage.links import Link, from_link, set_up_fields, show_as_linked, to_link, what_a_link_lacks
+from bnviz.app.storage.links import (
+    Link,
+    from_link,
+    names_a_set_up,
+    set_up_fields,
+    show_as_linked,
+    to_link,
+    what_a_link_lacks,
+)
 
 _MOST_STEPS = 100
 _MARK = 10  # characters of a fingerprint
@@ -47,7 +55,7 @@ class NavigationHistory:
                 session.go_back_to(step)
             elif marked:
                 session.return_to(marked[-1].origin)
-            elif "own" in link and "edits" not in link:
+            elif "own" in link and not names_a_set_up(link):
                 session.say("warning", _NOT_HELD)
             else:
                 workspace, problems = from_link(link)

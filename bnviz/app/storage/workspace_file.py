@@ -1,5 +1,7 @@
 """The workspace file: one versioned JSON document that needs nothing else to open."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import astuple, dataclass, field, replace
 
 import msgspec
@@ -20,6 +22,7 @@ from bnviz.sampling.budget import Budget
 from bnviz.studies.result import StudyResult
 
 WORKSPACE_VERSION = 2
+DAMAGE = (msgspec.MsgspecError, BnvizError, RecursionError)
 
 
 @dataclass(kw_only=True)
@@ -98,54 +101,81 @@ def is_workspace(data: bytes) -> bool:
     return text.lstrip().startswith("{") and '"bnviz_workspace"' in text
 
 
-def load_workspace(data: bytes) -> Workspace:
+def read_workspace(data: bytes) -> tuple[Workspace, list[str]]:
+    """The workspace, and a sentence about each part of it that had to be left out."""
     text = decode(data, StorageError).content
+    problems: list[str] = []
     try:
         version = msgspec.json.decode(text, type=_VersionField).bnviz_workspace
         if version > WORKSPACE_VERSION:
             raise StorageError(f"it has version {version}, which is from a newer bnviz. Upgrade to open it.")
         document = msgspec.json.decode(text, type=_Document)
         original = document.original.build() if document.original else None
-        return checked_workspace(document, document.build(), original, document)
-    except (msgspec.MsgspecError, BnvizError, RecursionError) as problem:
+        workspace = checked_workspace(document, document.build(), original, document, problems)
+    except DAMAGE as problem:
         raise StorageError(f"The workspace cannot be opened: {problem}") from None
+    return workspace, [f"In this workspace, {problem}" for problem in problems]
 
 
-def checked_workspace(set_up: StoredSetUp, network: Network, original: Network | None, work: StoredWork) -> Workspace:
-    parameters = {}
-    for name, given in set_up.parameters.items():
-        algorithm = find_algorithm(name)
-        options = algorithm.resolve(algorithm.defaults | given)
-        parameters[algorithm.name] = {key: options[key] for key in given}
+@contextmanager
+def skipping(what: str, problems: list[str]) -> Iterator[None]:
+    """Damage inside the block costs that part alone."""
+    try:
+        yield
+    except DAMAGE as problem:
+        problems.append(f"{what} could not be read: {problem}")
+
+
+def checked_workspace(
+    set_up: StoredSetUp, network: Network, original: Network | None, work: StoredWork, problems: list[str]
+) -> Workspace:
     origin, unedited = _true_origin(set_up.origin, network if original is None else original)
-    network = unedited if original is None else network
-    workspace = Workspace(
-        origin,
-        network,
-        Query.of(network, set_up.evidence).evidence,
-        find_algorithm(set_up.algorithm).name,
-        parameters,
-        _checked_budget(set_up.budget),
-        checked_seed(set_up.seed),
-        original=None if original is None else unedited,
-        edit=set_up.edit,
-    )
+    workspace = Workspace(origin, unedited)
+    if original is not None:
+        workspace = replace(workspace, network=network, original=unedited)
+    workspace = _with_set_up(replace(workspace, edit=set_up.edit), set_up, problems)
     # Reading rescales the rows of a table, which can change its last digits and with them the edition.
     renamed = {set_up.edition: workspace.edition, "": ""}
-    runs = [replace(run, edition=renamed.get(run.edition, run.edition)) for run in work.runs[-KEPT_RUNS:]]
+    editions = {workspace.edition: workspace.network, "": unedited}
+    runs, references, studies = [], [], {}
+    for run in work.runs[-KEPT_RUNS:]:
+        with skipping("a run", problems):
+            edition = renamed.get(run.edition, run.edition)
+            runs.append(_checked_run(replace(run, edition=edition), editions.get(edition)))
     if len({run.number for run in runs} - {0}) < len(runs):
         runs = [replace(run, number=number) for number, run in enumerate(runs, 1)]
-    references = [replace(given, edition=renamed.get(given.edition, given.edition)) for given in work.references]
-    editions = {workspace.edition: network, "": unedited}
-    if not all(_fits(given.marginals, editions.get(given.edition)) for given in references):
-        raise StorageError("its exact reference does not fit its network.")
-    return replace(
-        workspace,
-        runs=tuple(_checked_run(run, editions.get(run.edition)) for run in runs),
-        studies={slot: study.checked() for slot, study in work.studies.items()},
-        cases=work.cases if work.cases and work.cases.rows else None,
-        references=tuple(references),
-    )
+    for given in work.references:
+        with skipping("an exact reference", problems):
+            edition = renamed.get(given.edition, given.edition)
+            if not _fits(given.marginals, editions.get(edition)):
+                raise StorageError("it does not fit the network.")
+            references.append(replace(given, edition=edition))
+    for slot, study in work.studies.items():
+        with skipping("a study", problems):
+            studies[slot] = study.checked()
+    cases = work.cases if work.cases and work.cases.rows else None
+    return replace(workspace, runs=tuple(runs), studies=studies, cases=cases, references=tuple(references))
+
+
+def _with_set_up(workspace: Workspace, set_up: StoredSetUp, problems: list[str]) -> Workspace:
+    parameters = {}
+    for name, given in set_up.parameters.items():
+        with skipping("a sampler's parameters", problems):
+            algorithm = find_algorithm(name)
+            known = {key: value for key, value in given.items() if key in algorithm.defaults}
+            options = algorithm.resolve(algorithm.defaults | known)
+            parameters[algorithm.name] = {key: options[key] for key in known}
+            algorithm.resolve(algorithm.defaults | given)  # names the unknown ones
+    workspace = replace(workspace, parameters=parameters)
+    with skipping("the evidence", problems):
+        workspace = replace(workspace, evidence=Query.of(workspace.network, set_up.evidence).evidence)
+    with skipping("the algorithm", problems):
+        workspace = replace(workspace, algorithm=find_algorithm(set_up.algorithm).name)
+    with skipping("the budget", problems):
+        workspace = replace(workspace, budget=_checked_budget(set_up.budget))
+    with skipping("the seed", problems):
+        return replace(workspace, seed=checked_seed(set_up.seed))
+    return workspace
 
 
 def _true_origin(origin: Origin, network: Network) -> tuple[Origin, Network]:
@@ -183,5 +213,5 @@ def _checked_run(run: RunView, network: Network | None) -> RunView:
         and all(len(h.counts) == len(h.shares) for h in histograms if h)
     )
     if not sound or run.status == "running":
-        raise StorageError("one of its runs does not fit its network.")
+        raise StorageError("it does not fit the network.")
     return replace(run, setup=replace(setup, setting=setting, budget=_checked_budget(setup.budget)))

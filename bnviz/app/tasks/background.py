@@ -1,4 +1,4 @@
-"""One tab's background tasks: which ones there are, and which of them the page on screen is waiting for."""
+"""One tab's background tasks, and how many tabs have any."""
 
 import threading
 import weakref
@@ -29,12 +29,11 @@ class BackgroundTasks:
     def __init__(self) -> None:
         self._slots: dict[str, tuple[Hashable, Task[Any]]] = {}
         self._unfinished: tuple[Task[Any], ...] = ()
-        self._watched: tuple[Task[Any], ...] = ()
         with _tabs_lock:
             _tabs.add(self)
 
     def is_busy(self) -> bool:
-        return any(task.working for task in self._watched)
+        return any(task.working for task in self._unfinished)
 
     def in_slot(self, slot: str, key: Hashable, start: Callable[[], Task[Outcome]]) -> Task[Outcome]:
         """The slot's task for this key. A new key cancels the slot's earlier task, so threads stay few."""
@@ -44,32 +43,19 @@ class BackgroundTasks:
                 task.cancel()
             task = self.add(start())
             self._slots[slot] = key, task
-        return self.watch(task)
+        return task
 
     def add(self, task: Task[Outcome]) -> Task[Outcome]:
-        self._unfinished = (*(other for other in self._unfinished if not other.done), task)
+        self._unfinished = (*(other for other in self._unfinished if other.working or not other.done), task)
         return task
-
-    def watch(self, task: Task[Outcome]) -> Task[Outcome]:
-        task.touch()
-        if task not in self._watched:
-            self._watched = (*(other for other in self._watched if other.working or not other.done), task)
-        return task
-
-    def take_missed(self) -> bool:
-        """Whether a page was drawn without some task's result since the last call. That task may be done by now."""
-        missed = [task for _, task in self._slots.values() if task.was_missed]
-        for task in missed:
-            task.was_missed = False
-        return bool(missed)
-
-    def forget_watched(self) -> None:
-        """Tasks that nobody asks for again are not touched any more, and so come to rest."""
-        self._watched = ()
 
     def suspend(self) -> None:
         for task in self._unfinished:
             task.suspend()
+
+    def wake(self) -> None:
+        for task in self._unfinished:
+            task.wake()
 
     def cancel(self) -> None:
         for task in self._unfinished:

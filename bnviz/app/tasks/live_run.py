@@ -30,10 +30,12 @@ class LiveRun:
         threads: int,
         reference: Callable[[], Posterior | None],
         ended: Callable[[], None],
+        advanced: Callable[[], None],
     ) -> None:
+        """`advanced` is called with each new view, and `ended` after the last."""
         self.view = RunView(setup)
         self.duration = duration  # 0 for full speed; may be changed during the run
-        self._recorder, self._reference = Recorder(query, setup), reference
+        self._recorder, self._reference, self._advanced = Recorder(query, setup), reference, advanced
         self.task: Task[None] = Task(lambda task: self._work(task, query, threads), ended=ended)
 
     def outcome(self) -> RunView:
@@ -64,6 +66,7 @@ class LiveRun:
                 shown = snapshot
                 if self.duration or task.elapsed - viewed > _VIEW_INTERVAL:
                     self.view, viewed = self._recorder.view(snapshot, self._reference()), task.elapsed
+                    self._advanced()
                 if snapshot.seconds > limits().run_seconds and snapshot.progress < 1:
                     ending["failure"] = f"The run reached this server's limit of {limits().run_seconds} seconds."
                     return

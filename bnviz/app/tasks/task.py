@@ -1,4 +1,4 @@
-"""Background work that can be paused and cancelled, and that stops when nobody is watching."""
+"""Background work that can be paused and cancelled, and that rests while its tab is disconnected."""
 
 import logging
 import threading
@@ -11,9 +11,8 @@ from bnviz.errors import BnvizError
 
 Outcome = TypeVar("Outcome")
 
-_ABANDONED_AFTER = 1800.0
-_ABANDONED_AFTER_DISCONNECT = 180.0  # by then Streamlit has ended the tab's session
-_MOMENT = 0.15
+_ABANDONED_AFTER = 180.0  # seconds of suspension; by then Streamlit has ended the tab's session
+_MOMENT = 0.1
 
 
 class _Cancelled(Exception):
@@ -21,26 +20,19 @@ class _Cancelled(Exception):
 
 
 class Task(Generic[Outcome]):
-    """Runs `work` on a thread. The work calls `check_cancelled` often, and may publish partial results.
+    """Runs `work` on a thread. The work calls `check_cancelled` often, and may publish partial results."""
 
-    The page calls `touch` while it shows the task. After `patience` seconds without that, the work
-    waits: a hidden tab or another page should lose nothing, but should not use the processor either.
-    """
-
-    def __init__(
-        self, work: Callable[["Task[Any]"], Outcome], patience: float = 3.0, ended: Callable[[], None] = lambda: None
-    ) -> None:
+    def __init__(self, work: Callable[["Task[Any]"], Outcome], ended: Callable[[], None] = lambda: None) -> None:
         """`ended` is called on the task's thread once it is done, however it ended."""
         self.result: Outcome | None = None
         self.error: BnvizError | None = None
         self.cancelled = False
         self.paused = False
-        self.was_missed = False  # a page waited for it in vain, and so was drawn without its result
-        self._patience, self._ended = patience, ended
+        self._ended = ended
+        self._suspended_at: float | None = None
         self._began = time.monotonic()
         self._waited = 0.0
         self._done = threading.Event()
-        self.touch()
         self._thread = threading.Thread(target=self._run, args=(work,), name="bnviz-task", daemon=True)
         self._thread.start()
 
@@ -72,7 +64,7 @@ class Task(Generic[Outcome]):
 
     @property
     def resting(self) -> bool:
-        return (self.paused and not self.cancelled) or time.monotonic() >= self._rests_at
+        return (self.paused and not self.cancelled) or self._suspended_at is not None
 
     @property
     def waiting_for(self) -> str:
@@ -85,22 +77,19 @@ class Task(Generic[Outcome]):
         return time.monotonic() - self._began - self._waited
 
     def wait(self, seconds: float) -> "Task[Outcome]":
-        self._thread.join(seconds)
+        self._done.wait(seconds)
         return self
 
     def wait_briefly(self) -> "Task[Outcome]":
         """Give fresh work a moment, so that a quick result comes with the first frame and a slow one blocks nothing."""
-        self.was_missed |= not self.wait(max(_MOMENT - self.elapsed, 0)).done
-        return self
-
-    def touch(self) -> None:
-        now = time.monotonic()
-        self._rests_at, self._abandoned_at = now + self._patience, now + _ABANDONED_AFTER
+        return self.wait(max(_MOMENT - self.elapsed, 0))
 
     def suspend(self) -> None:
-        """Rest from now until the next touch, and give up if none comes soon."""
-        now = time.monotonic()
-        self._rests_at, self._abandoned_at = now, now + _ABANDONED_AFTER_DISCONNECT
+        """Rest until `wake`, and give up if that does not come soon."""
+        self._suspended_at = time.monotonic()
+
+    def wake(self) -> None:
+        self._suspended_at = None
 
     def cancel(self) -> None:
         self.cancelled = True
@@ -108,7 +97,7 @@ class Task(Generic[Outcome]):
     def check_cancelled(self) -> None:
         while True:
             now = time.monotonic()
-            if now > self._abandoned_at:
+            if now > (self._suspended_at or now) + _ABANDONED_AFTER:
                 self.cancelled = True
             if self.cancelled:
                 raise _Cancelled

@@ -5,15 +5,15 @@ from contextlib import contextmanager
 
 import streamlit as st
 
+from bnviz.app.live.tab import Tab
 from bnviz.app.state.session import Session
 from bnviz.app.tasks.limits import limits
 from bnviz.app.tasks.server_warm_up import server_warm_up
+from bnviz.app.views.components.live_parts import connect, current_tab, live
 from bnviz.app.views.components.text import Notice, notices
+from bnviz.app.views.components.widgets import action, take_input
 from bnviz.app.views.controls import files
-from bnviz.app.views.delivery import mend_delivery
-from bnviz.app.views.keeping import browser_storage_of, is_restoring, keep
-from bnviz.app.views.state import action, current_session, start_page
-from bnviz.common.paths import APP_ROOT, ASSETS
+from bnviz.common.paths import ASSETS
 from bnviz.errors import BnvizError
 from bnviz.jit.progress import COMPILE_NOTICE, is_compiling
 
@@ -26,55 +26,59 @@ PAGES = {
     "Reproduce": "pages/reproduce.py",
     "Learn": "pages/learn.py",
 }
-PAGES = {name: script for name, script in PAGES.items() if (APP_ROOT / script).exists()}
 
 
 def compile_notices(session: Session) -> list[Notice]:
-    session.watch(server_warm_up().first_run)
     if progress := server_warm_up().progress:
         return [("info", progress)]
     return [("info", COMPILE_NOTICE)] if is_compiling(longer_than=1.0) and session.is_busy() else []
 
 
-def go_to(page: str) -> None:
-    """For callbacks, in which Streamlit cannot switch pages."""
-    st.session_state.destination = page
-
-
 @contextmanager
 def page(title: str) -> Iterator[Session]:
-    mend_delivery()
     icon = (ASSETS / "icon.svg").read_text(encoding="utf-8")
     st.set_page_config(f"{title} · bnviz", icon, layout="wide", initial_sidebar_state=290)
     st.html(ASSETS / "style.css")
-    session = current_session()
-    if destination := st.session_state.pop("destination", None):
-        st.session_state.was_sent = True
-        st.switch_page(PAGES[destination])
-    start_page(session, title)
-    session.watch(server_warm_up().first_run)
-    keep(session, title)
-    _navigation(title, session)
-    # Always there, so that a message does not shift the elements after it and remount the charts.
-    with st.container(key="messages"):
-        notices([("info", "Restoring your work from this browser…")] if is_restoring(session) else session.messages)
-    if is_restoring(session):
-        st.stop()
-    try:
-        limits()
-        yield session
-    except BnvizError as problem:
-        notices([("error", str(problem))])
+    tab = current_tab()
+    session = tab.session
+    with tab.running_script(title):
+        take_input()
+        if session.destination and session.destination != title:
+            st.switch_page(PAGES[session.destination], query_params=_address(tab, session.destination))
+        session.destination = None
+        connect()
+        _navigation(tab)
+        live("messages", lambda: _messages(tab))
+        # The cookie says that the browser holds work, which would replace whatever was drawn before it arrives.
+        if tab.storage.is_awaited and st.context.cookies.get("bnviz_kept") == "1":
+            st.html(notices([("info", "Restoring your work from this browser…")]))
+            st.button("Go on without waiting", on_click=action(lambda: None))
+            st.stop()
+        try:
+            limits()
+            yield session
+        except BnvizError as problem:
+            st.html(notices([("error", str(problem))]))
 
 
-def _navigation(title: str, session: Session) -> None:
+def _messages(tab: Tab) -> str:
+    trouble = tab.storage.trouble
+    return notices([*[("warning", trouble)] * bool(trouble), *tab.session.messages])
+
+
+def _address(tab: Tab, page: str) -> dict[str, str]:
+    return tab.storage.navigation.address(page)
+
+
+def _navigation(tab: Tab) -> None:
+    session = tab.session
     with st.container(key="navigation", horizontal=True, vertical_alignment="center", gap="xsmall"):
         # The style sheet looks for this mark.
         mark = '<i class="bnviz-presenting"></i>' * session.presenting
         st.html(f'<div class="bnviz-brand">bn<span>viz</span>{mark}</div>', width="content")
         for name, script in PAGES.items():
-            with st.container(key="here" if name == title else None, width="content"):
-                st.page_link(script, label=name, query_params=browser_storage_of(session).navigation.address(name))
+            with st.container(key="here" if name == tab.page else None, width="content"):
+                st.page_link(script, label=name, query_params=_address(tab, name))
         st.space("stretch")
         st.button(
             "End presentation" if session.presenting else "Present",
@@ -84,4 +88,4 @@ def _navigation(title: str, session: Session) -> None:
             type="tertiary",
         )
         files.open_menu(session)
-        files.save_menu(session)
+        files.save_menu(session, tab.storage)

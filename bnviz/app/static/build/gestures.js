@@ -1,5 +1,6 @@
 // Editing on the graph itself: drag from node to node for an arc, double-click to add or rename, and a menu.
-// It listens ahead of the graph's own script, and hands its acts to the queue of form.js.
+// It listens ahead of the graph's own script, and hands its acts to live/controls.js.
+// @ts-nocheck
 
 const GRAPH = '.bnviz-plot[data-name="build"] .bnviz-graph';
 const DRAG_PIXELS = 5;
@@ -114,9 +115,6 @@ function listen() {
     const { names, nodes, selected } = graph.layout.meta.graph;
     if (["Delete", "Backspace"].includes(key) && selected !== null) act({ do: "remove_node", node: names[nodes[selected]] });
   });
-  return true;
 }
 
-export default function () {
-  window.bnvizGestures ??= listen();
-}
+listen();

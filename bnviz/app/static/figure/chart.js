@@ -1,22 +1,40 @@
 // Draws a Plotly figure into one reused element, so that live updates keep zoom and never flicker.
 
-const RETRY_MILLISECONDS = 2000;
-const [SMALLEST_TYPE, LARGE_TYPE] = [11, 1.3];
+import { CLICK_SLOP, clamp, Frame, themed, WHITE } from "./frame.js";
+import { chartBetween } from "./glide.js";
+import { asScript, fetchedText, SAVED_FONT, webPage } from "./saving.js";
 
-function loadPlotly(path) {
-  window.bnvizPlotly ??= new Promise((resolve, reject) => {
-    const script = Object.assign(document.createElement("script"), { src: new URL(path, location.href) });
+const LIBRARY = new URL("../plotly/plotly.min.js", import.meta.url);
+const RETRY_MILLISECONDS = 2000;
+const FRAME_MILLISECONDS = 45; // more frames than this allows would only slow the page's answers
+const [SMALLEST_TYPE, LARGE_TYPE] = [11, 1.3];
+// The same object every time, since a changed one makes Plotly rebuild the whole plot.
+const SETTINGS = { displayModeBar: false, showTips: false, doubleClick: "reset" };
+
+/** @type {Promise<any> | undefined} */
+let loading;
+
+/** Plotly, or undefined if it could not be loaded. */
+function loadPlotly() {
+  loading ??= new Promise((resolve) => {
+    const script = Object.assign(document.createElement("script"), { src: LIBRARY });
     script.onload = script.onerror = () => {
-      if (window.Plotly) return resolve(window.Plotly);
-      script.remove();
-      delete window.bnvizPlotly;
-      reject(new Error("plotly.js was not loaded"));
+      const { Plotly } = /** @type {any} */ (window);
+      if (!Plotly) loading = undefined;
+      resolve(Plotly);
     };
     document.head.append(script);
   });
-  return window.bnvizPlotly;
+  return loading;
 }
 
+/** @param {number} milliseconds */
+const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
+/**
+ * @param {any} part
+ * @param {number} factor
+ */
 function scaleType(part, factor) {
   for (const [key, value] of Object.entries(part)) {
     if (/font$/.test(key) && value?.size) value.size = Math.max(Math.round(value.size * factor), SMALLEST_TYPE);
@@ -24,99 +42,127 @@ function scaleType(part, factor) {
   }
 }
 
-class Chart extends Frame {
-  constructor(host) {
-    super(host);
-    this.graph.addEventListener("pointerdown", (event) => this.press(event), true);
-    // The same object every time, since a changed one makes Plotly rebuild the whole plot.
-    this.settings = { displayModeBar: false, showTips: false, doubleClick: "reset" };
+export class Chart extends Frame {
+  #isStale = false;
+  #isDrawing = false;
+  #isPressed = false;
+  /** @type {import("./frame.js").Figure | undefined} */
+  #drawn;
+
+  /** @param {ConstructorParameters<typeof Frame>} given */
+  constructor(...given) {
+    super(...given);
+    this.graph.addEventListener("pointerdown", (event) => this.#press(event), true);
   }
 
   close() {
     super.close();
-    window.Plotly?.purge(this.graph);
+    loading?.then((Plotly) => Plotly?.purge(this.graph));
   }
 
-  // A redraw would cancel a drag, so it waits for that to end.
   async request() {
-    this.stale = true;
-    if (this.drawing || this.pressed || !this.data) return;
-    this.drawing = true;
+    this.#isStale = true;
+    if (this.#isDrawing || !this.data) return;
+    this.#isDrawing = true;
     try {
-      const Plotly = await this.library();
-      while (Plotly && this.stale && !this.pressed && this.graph.clientWidth > 0) {
-        this.stale = false;
-        await this.draw(Plotly);
-      }
+      const Plotly = await this.#library();
+      // A redraw would cancel a drag, so it waits for that to end.
+      while (this.isOpen && this.#isStale && !this.#isPressed && this.graph.clientWidth > 0)
+        await this.#glideTo(Plotly);
     } finally {
-      this.drawing = false;
+      this.#isDrawing = false;
     }
   }
 
-  async library() {
-    while (this.host.isConnected) {
-      const Plotly = await loadPlotly(this.data.library).catch(() => undefined);
+  async #library() {
+    while (this.isOpen) {
+      const Plotly = await loadPlotly();
       this.complain(Plotly ? "" : "The chart library could not be loaded from the server. Trying again…");
       if (Plotly) return Plotly;
-      await new Promise((resolve) => setTimeout(resolve, RETRY_MILLISECONDS));
+      await pause(RETRY_MILLISECONDS);
     }
   }
 
-  async draw(Plotly) {
+  /**
+   * From the picture on screen to the latest figure, unless a newer one comes first.
+   * @param {any} Plotly
+   */
+  async #glideTo(Plotly) {
+    const [from, to] = [this.#drawn, this.#fitted()];
+    this.#isStale = false;
+    for (let share = 0; share < 1 && !this.#isStale; ) {
+      const began = performance.now();
+      share = from ? this.glide.share : 1;
+      this.#drawn = from && share < 1 ? chartBetween(from, to, share) : to;
+      await Plotly.react(this.graph, this.#drawn.data, this.#drawn.layout, SETTINGS);
+      this.host.dataset.frames = String(++this.frames);
+      if (share < 1) await pause(began + FRAME_MILLISECONDS - performance.now());
+      this.#isStale ||= share < 1 && (this.#isPressed || !this.isOpen);
+    }
+  }
+
+  #fitted() {
     const figure = this.figure();
     // Large type would leave a low chart no room for its curves.
     scaleType(figure, this.largeType ? clamp(this.graph.clientHeight / 220, 1.1, LARGE_TYPE) : 1);
-    if (this.host.popover) for (const { line, marker } of figure.data) {
+    for (const { line, marker } of this.host.popover ? figure.data : []) {
       if (line?.width) line.width *= 1.5;
       if (typeof marker?.size === "number") marker.size *= 1.5;
     }
     Object.assign(figure.layout, { width: this.graph.clientWidth, height: this.graph.clientHeight });
     // On a touch screen, a swipe over a chart should scroll the page.
     if (matchMedia("(pointer: coarse)").matches) figure.layout.dragmode = false;
-    await Plotly.react(this.graph, figure.data, figure.layout, this.settings);
-    this.host.dataset.frames = ++this.frames;
+    return figure;
   }
 
-  // Plotly's own click event gets lost during live updates, so the pointer is tested here.
-  press(down) {
-    if (down.button !== 0 || down.target.closest(".legend")) return;
-    this.pressed = true;
-    const release = (up) => {
-      for (const kind of ["pointerup", "pointercancel"]) window.removeEventListener(kind, release, true);
-      if (up.type === "pointerup" && Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY) < CLICK_SLOP) this.click(up);
+  /**
+   * Plotly's own click event gets lost during live updates, so the pointer is tested here.
+   * @param {PointerEvent} down
+   */
+  #press(down) {
+    if (down.button !== 0 || /** @type {Element} */ (down.target).closest(".legend")) return;
+    this.#isPressed = true;
+    const over = new AbortController();
+    const release = (/** @type {PointerEvent} */ up) => {
+      over.abort();
+      if (up.type === "pointerup" && Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY) < CLICK_SLOP)
+        this.click(up);
       setTimeout(() => {
-        this.pressed = false;
-        if (this.stale) this.request();
+        this.#isPressed = false;
+        if (this.#isStale) this.request();
       });
     };
-    for (const kind of ["pointerup", "pointercancel"]) window.addEventListener(kind, release, true);
+    addEventListener("pointerup", release, { capture: true, signal: over.signal });
+    addEventListener("pointercancel", release, { capture: true, signal: over.signal });
   }
 
-  // The pixels, within the element, of a target's corners or of its point.
+  /** @param {import("./frame.js").Target} target */
   pixels(target) {
-    const axes = [this.graph._fullLayout.xaxis, this.graph._fullLayout.yaxis];
-    return (target.box ?? target.point).map((value, k) => axes[k % 2]._offset + axes[k % 2].d2p(value));
+    const { xaxis, yaxis } = /** @type {any} */ (this.graph)._fullLayout;
+    return super.pixels(target).map((value, k) => [xaxis, yaxis][k % 2]._offset + [xaxis, yaxis][k % 2].d2p(value));
   }
 
-  savedSize() {
-    return [640, 400];
-  }
-
-  forPaper(width, height) {
-    const { data, layout } = themed(this.data, WHITE);
+  /** @type {(width: number, height: number) => import("./frame.js").Figure} */
+  #forPaper(width, height) {
+    const { data, layout } = themed(/** @type {import("./frame.js").FigureData} */ (this.data), WHITE);
     const showlegend = layout.meta?.legendWhenSaved ?? layout.showlegend;
     return { data, layout: { ...layout, width, height, showlegend, font: { ...layout.font, family: SAVED_FONT } } };
   }
 
+  /** @type {Frame["svg"]} */
   async svg(width, height) {
-    const address = await window.Plotly.toImage(this.forPaper(width, height), { format: "svg", width, height });
+    const address = await (await loadPlotly()).toImage(this.#forPaper(width, height), { format: "svg", width, height });
     return decodeURIComponent(address.slice(address.indexOf(",") + 1));
   }
 
+  /** @type {Frame["html"]} */
   async html(width, height) {
-    const response = await fetch(new URL(this.data.library, location.href));
-    if (!response.ok) throw new Error(response.statusText);
-    const figure = { ...this.forPaper(width, height), config: { displaylogo: false, showSendToCloud: false } };
-    return webPage('<div id="figure"></div>', await response.text(), `Plotly.newPlot("figure", ${asScript(figure)})`);
+    const library = (await fetchedText(LIBRARY)).replaceAll("</script", "<\\/script");
+    const figure = { ...this.#forPaper(width, height), config: { displaylogo: false, showSendToCloud: false } };
+    return webPage(
+      `<div id="figure"></div><script>${library}</script>`,
+      {},
+      `Plotly.newPlot("figure", ${asScript(figure)})`,
+    );
   }
 }

@@ -1,123 +1,217 @@
 // What a chart and a graph share: the theme, the tooltip, clicks, and saving.
-// The files of this folder are joined into one module by mount.js.
 
-const CLICK_SLOP = 6;
+import { Glide } from "./glide.js";
+import { download, rasterised } from "./saving.js";
+
+/**
+ * @typedef {{data: any[], layout: any}} Figure In Plotly's format.
+ * @typedef {object} FigureData What views/components/plot.py sends.
+ * @property {string} name
+ * @property {string} description
+ * @property {Figure} figure
+ * @property {boolean} isNetwork
+ * @property {{label: string, options: string[], chosen: string} | null} choices
+ * @property {Record<string, string>} dark The colours that a dark theme swaps.
+ * @property {string} paper The colour that stands for the page's own.
+ * @property {boolean} clickable
+ * @property {boolean} glides
+ * @typedef {object} Target Something that answers to the pointer.
+ * @property {string} tip
+ * @property {number[]} [box]
+ * @property {number[]} [point]
+ * @property {number} [node]
+ * @property {number} [state]
+ * @property {unknown[]} [arc]
+ * @property {string} [setting]
+ */
+
+export const CLICK_SLOP = 6;
+export const WHITE = "#ffffff";
 const POINT_REACH = 14;
-const WHITE = "#ffffff";
-const SAVED_FONT = "Helvetica, Arial, sans-serif";
 
-const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
-const escaped = (text) => text.replace(/[&<>"]/g, (sign) => `&#${sign.charCodeAt(0)};`);
+const TEMPLATE = `
+<div class="bnviz-plot" role="figure">
+  <div class="bnviz-leaders"></div>
+  <div class="bnviz-stage"><div class="bnviz-graph"></div><div class="bnviz-tip" hidden></div></div>
+  <div class="bnviz-tools">
+    <div class="bnviz-choices" role="group"></div>
+    <div class="bnviz-scale"></div>
+    <button type="button" class="bnviz-further" aria-label="Zoom out" title="Zoom out">−</button>
+    <button type="button" class="bnviz-closer" aria-label="Zoom in" title="Zoom in">+</button>
+    <button type="button" class="bnviz-whole" title="Show the whole network">Fit</button>
+    <button type="button" class="bnviz-enlarge" aria-label="Enlarge or shrink figure" title="Enlarge or shrink figure">
+      <svg viewBox="0 0 16 16" width="13" height="13"><path d="M2 6V2h4M10 2h4v4M14 10v4h-4M6 14H2v-4" fill="none" stroke="currentColor" stroke-width="1.5"/></svg>
+    </button>
+    <button type="button" class="bnviz-save" aria-label="Save figure" title="Save figure">
+      <svg viewBox="0 0 16 16" width="14" height="14"><path d="M8 2v8M4.5 6.8 8 10.3l3.5-3.5M3 13.5h10" fill="none" stroke="currentColor" stroke-width="1.5"/></svg>
+    </button>
+  </div>
+  <form class="bnviz-saving" hidden>
+    <label>Width <input name="width" type="number" min="200" max="8000" required></label>
+    <label>Height <input name="height" type="number" min="200" max="8000" required></label>
+    <button value="png">PNG</button><button value="svg">SVG</button><button value="html">HTML</button>
+  </form>
+  <div class="bnviz-trouble" role="alert" hidden></div>
+</div>
+`;
 
-function pageColour() {
-  return getComputedStyle(document.querySelector(".stApp") ?? document.body).backgroundColor;
+/** @type {(value: number, low: number, high: number) => number} */
+export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+
+/** @param {string} text */
+export const escaped = (text) => text.replace(/[&<>"]/g, (sign) => `&#${sign.charCodeAt(0)};`);
+
+const pageColour = () => getComputedStyle(document.querySelector(".stApp") ?? document.body).backgroundColor;
+
+/**
+ * A copy of the figure in the colours for that background.
+ * @param {FigureData} data
+ * @param {string} background
+ * @returns {Figure}
+ */
+export function themed({ figure, dark, paper }, background) {
+  const brightness = (background.match(/[\d.]+/g) ?? []).slice(0, 3).reduce((sum, part) => sum + Number(part), 0);
+  const swaps = { ...(background !== WHITE && brightness < 384 ? dark : {}), [paper]: background };
+  return JSON.parse(JSON.stringify(figure).replace(/"(#[0-9a-f]{6})"/g, (_, colour) => `"${swaps[colour] ?? colour}"`));
 }
 
-function themed({ figure, dark, paper }, background) {
-  const isDark = background !== WHITE && background.match(/[\d.]+/g).slice(0, 3).reduce((sum, part) => sum + +part, 0) < 384;
-  const swaps = { ...(isDark ? dark : {}), [paper]: background };
-  return JSON.parse(figure.replace(/"(#[0-9a-f]{6})"/g, (_, colour) => `"${swaps[colour] ?? colour}"`));
-}
+export class Frame {
+  isOpen = true;
+  frames = 0;
+  glide = new Glide();
+  /** @type {FigureData | undefined} */
+  data;
+  #look = "";
+  /** @type {Record<string, string>} */
+  #filled = {};
 
-function download(name, blob) {
-  const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(blob), download: name });
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
-}
-
-function webPage(body, ...scripts) {
-  const tags = scripts.map((code) => `<script>${code.replaceAll("</script", "<\\/script")}<\/script>`);
-  return `<!doctype html><meta charset="utf-8"><title>bnviz</title>${body}${tags.join("")}`;
-}
-
-const asScript = (value) => JSON.stringify(value).replaceAll("<", "\\u003c");
-
-async function rasterised(svg, width, height) {
-  const image = new Image();
-  image.src = `data:image/svg+xml,${encodeURIComponent(svg)}`;
-  await image.decode();
-  // Three pixels for each one chosen: about 300 dots an inch.
-  const scale = Math.min(3, 8000 / Math.max(width, height));
-  const canvas = Object.assign(document.createElement("canvas"), { width: scale * width, height: scale * height });
-  canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height);
-  return new Promise((resolve) => canvas.toBlob(resolve));
-}
-
-// A subclass gives request(), pixels(target), savedSize(), svg(width, height) and html(width, height).
-class Frame {
-  constructor(host) {
-    this.host = host;
-    this.frames = 0;
+  /**
+   * @param {Element} place
+   * @param {(click: object) => number} report
+   */
+  constructor(place, report) {
+    place.innerHTML = TEMPLATE;
+    this.report = report;
+    this.host = Object.assign(/** @type {HTMLElement} */ (place.firstElementChild), { plot: this });
+    /** @type {HTMLElement & Partial<Figure>} */
     this.graph = this.part("graph");
     this.tip = this.part("tip");
-    this.graph.addEventListener("pointermove", (event) => this.hover(event));
+    this.graph.addEventListener("pointermove", (event) => this.#hover(event));
     this.graph.addEventListener("pointerleave", () => {
       this.tip.hidden = true;
-      this.pointAt?.();
+      this.pointAt(undefined);
     });
-    this.part("save").addEventListener("click", () => this.offerSaving());
-    this.part("enlarge").addEventListener("click", () => this.enlarge());
-    host.addEventListener("toggle", ({ newState }) => newState === "closed" && (host.popover = null));
-    this.part("saving").addEventListener("submit", (event) => this.save(event));
-    this.part("choices").addEventListener("click", ({ target }) => target.value && this.report({ choice: target.value }));
+    this.part("save").addEventListener("click", () => this.#offerSaving());
+    this.part("enlarge").addEventListener("click", () => this.#enlarge());
+    this.host.addEventListener(
+      "toggle",
+      () => this.host.matches(":popover-open") || this.host.removeAttribute("popover"),
+    );
+    this.part("saving").addEventListener("submit", (event) => this.#save(event));
+    this.part("choices").addEventListener("click", ({ target }) => {
+      if (target instanceof HTMLButtonElement) report({ choice: target.value });
+    });
     this.resizing = new ResizeObserver(() => this.request());
     this.resizing.observe(this.graph);
-    // Streamlit tells a component nothing when the theme changes or when it leaves the page.
-    this.watching = setInterval(() => this.watch(), 500);
+    // Streamlit tells a component nothing when the theme changes.
+    this.watching = setInterval(() => {
+      if (!this.host.isConnected) this.close();
+      else if (this.#look !== `${pageColour()} ${this.largeType}`) this.request();
+    }, 500);
   }
 
+  // A chart and a graph each have their own of the next six.
+  request() {}
+
+  /** @param {Target | undefined} _target */
+  pointAt(_target) {}
+
+  /**
+   * The pixels, within the element, of a target's corners or of its point.
+   * @param {Target} target
+   */
+  pixels(target) {
+    return target.box ?? target.point ?? [];
+  }
+
+  savedSize() {
+    return [640, 400];
+  }
+
+  /** @type {(width: number, height: number) => Promise<string>} */
+  async svg(_width, _height) {
+    throw new Error("This figure has no picture.");
+  }
+
+  /** @type {(width: number, height: number) => Promise<string>} */
+  async html(width, height) {
+    return this.svg(width, height);
+  }
+
+  /** @param {string} name */
   part(name) {
-    return this.host.querySelector(`.bnviz-${name}`);
-  }
-
-  watch() {
-    if (!this.host.isConnected) this.close();
-    else if (this.look !== `${pageColour()} ${this.largeType}`) this.request();
+    return /** @type {HTMLElement} */ (this.host.querySelector(`.bnviz-${name}`));
   }
 
   close() {
+    this.isOpen = false;
     clearInterval(this.watching);
     this.resizing.disconnect();
-    delete this.host.plot;
   }
 
-  update(data, report) {
-    const changed = data.figure !== this.data?.figure;
-    [this.data, this.report] = [data, report];
-    this.host.style.setProperty("--height", data.height);
+  /**
+   * @param {FigureData} data
+   * @param {number} _lastAct
+   */
+  update(data, _lastAct) {
+    const before = this.data;
+    if (data === before) return;
+    this.data = data;
     this.host.dataset.name = data.name;
-    this.host.setAttribute("aria-label", data.description);
+    this.host.ariaLabel = data.description;
     const { label = "", options = [], chosen } = data.choices ?? {};
+    const button = (/** @type {string} */ option) =>
+      `<button type="button" value="${option}" aria-pressed="${option === chosen}">${option}</button>`;
     this.part("choices").ariaLabel = label;
-    this.fill("choices", options.map((option) => `<button type="button" value="${option}" aria-pressed="${option === chosen}">${option}</button>`).join(""));
-    if (!changed) return;
+    this.fill("choices", options.map(button).join(""));
+    if (data.figure === before?.figure) return;
     // The tooltip quotes the figure that it was opened on.
     this.tip.hidden = true;
+    this.glide.restart(data.glides && data.description === before?.description);
     this.request();
   }
 
-  // Only on a change, since a button that is replaced between press and release gets no click.
+  /**
+   * Only on a change, since a button that is replaced between press and release gets no click.
+   * @param {string} name
+   * @param {string} markup
+   */
   fill(name, markup) {
-    const part = this.part(name);
-    if (part.markup !== markup) part.innerHTML = part.markup = markup;
+    if (this.#filled[name] !== markup) this.part(name).innerHTML = this.#filled[name] = markup;
   }
 
   // The figure in the page's present colours.
   figure() {
-    this.look = `${pageColour()} ${this.largeType}`;
+    this.#look = `${pageColour()} ${this.largeType}`;
     this.host.style.setProperty("--paper", pageColour());
-    return themed(this.data, pageColour());
+    return themed(/** @type {FigureData} */ (this.data), pageColour());
   }
 
+  /** @param {string} text */
   complain(text) {
     Object.assign(this.part("trouble"), { textContent: text, hidden: !text });
   }
 
+  /** @param {MouseEvent} event */
   pointer(event) {
     const frame = this.graph.getBoundingClientRect();
     return [event.clientX - frame.left, event.clientY - frame.top];
   }
 
+  /**
+   * @param {MouseEvent} event
+   * @returns {Target | undefined}
+   */
   targetAt(event) {
     const [x, y] = this.pointer(event);
     let [nearest, reach] = [undefined, POINT_REACH];
@@ -131,16 +225,25 @@ class Frame {
     return nearest;
   }
 
+  /**
+   * Returns the number of the act, or 0.
+   * @param {MouseEvent} event
+   */
   click(event) {
     const { node, state, arc, setting } = this.targetAt(event) ?? {};
-    if (this.data.clickable) this.report({ node, state, arc, setting });
+    return this.data?.clickable ? this.report({ node, state, arc, setting }) : 0;
   }
 
-  hover(event) {
+  get largeType() {
+    return Boolean(this.host.popover || document.querySelector(".bnviz-presenting"));
+  }
+
+  /** @param {PointerEvent} event */
+  #hover(event) {
     const target = event.buttons || event.pointerType === "touch" ? undefined : this.targetAt(event);
-    this.host.classList.toggle("bnviz-pointing", Boolean(target) && this.data.clickable);
+    this.host.classList.toggle("bnviz-pointing", Boolean(target && this.data?.clickable));
     this.tip.hidden = !target;
-    this.pointAt?.(target);
+    this.pointAt(target);
     if (!target) return;
     const [x, y] = this.pointer(event);
     this.tip.textContent = target.tip;
@@ -150,28 +253,30 @@ class Frame {
   }
 
   // Over the whole page, until Escape or a click beside it.
-  enlarge() {
+  #enlarge() {
     this.host.popover = this.host.popover ? null : "auto";
     if (this.host.popover) this.host.showPopover();
   }
 
-  get largeType() {
-    return Boolean(this.host.popover || document.querySelector(".bnviz-presenting"));
-  }
-
-  offerSaving() {
+  #offerSaving() {
     const form = this.part("saving");
     form.hidden = !form.hidden;
-    if (!form.elements.width.value) [form.elements.width.value, form.elements.height.value] = this.savedSize();
+    form.querySelectorAll("input").forEach((field, k) => {
+      field.value ||= String(this.savedSize()[k]);
+    });
   }
 
-  async save(event) {
+  /** @param {SubmitEvent} event */
+  async #save(event) {
     event.preventDefault();
-    const [form, format] = [event.target, event.submitter.value];
-    const size = [form.elements.width.valueAsNumber, form.elements.height.valueAsNumber];
+    const [form, format] = [this.part("saving"), event.submitter?.getAttribute("value")];
+    const [width, height] = [...form.querySelectorAll("input")].map((field) => field.valueAsNumber);
     try {
-      const text = await (format === "html" ? this.html(...size) : this.svg(...size));
-      download(`${this.data.name}.${format}`, format === "png" ? await rasterised(text, ...size) : new Blob([text]));
+      const text = await (format === "html" ? this.html(width, height) : this.svg(width, height));
+      download(
+        `${this.data?.name}.${format}`,
+        format === "png" ? await rasterised(text, width, height) : new Blob([text]),
+      );
       form.hidden = true;
     } catch {
       this.complain("The figure could not be saved. Check the connection to the server, or choose a smaller size.");

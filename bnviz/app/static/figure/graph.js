@@ -1,4 +1,10 @@
 // A network that pans and zooms by mouse, touch and buttons, and is drawn afresh at each zoom.
+// @ts-nocheck
+
+import { CLICK_SLOP, clamp, escaped, Frame, themed, WHITE } from "./frame.js";
+import { between } from "./glide.js";
+import { cellForCards, detailAt, Picture, rect, widestNode, widths } from "./picture.js";
+import { asScript, fetchedText, moduleSources, SAVED_FONT, webPage } from "./saving.js";
 
 const LARGEST_CELL = [270, 170]; // so that a tiny network is not blown up
 const FLIGHT_MILLISECONDS = 350;
@@ -22,10 +28,10 @@ function viewOf({ bounds }, size, scales, centre) {
   return { scales, centre: kept, shift: kept.map((at, k) => size[k] / 2 - at * scales[k]) };
 }
 
-class Graph extends Frame {
-  constructor(host) {
-    super(host);
-    host.classList.add("bnviz-network");
+export class Graph extends Frame {
+  constructor(place, report) {
+    super(place, report);
+    this.host.classList.add("bnviz-network");
     this.fingers = new Map();
     this.graph.addEventListener("pointerdown", (event) => this.press(event));
     this.graph.addEventListener("pointermove", (event) => this.drag(event));
@@ -47,6 +53,7 @@ class Graph extends Frame {
     if (!this.data || !this.graph.clientWidth) return;
     const [before, wasWhole] = [this.scene, this.isWhole()];
     this.shown = this.figure();
+    this.glideFrom = this.bars;
     const scene = (this.scene = this.shown.layout.meta.graph);
     this.legend(scene);
     const size = [this.graph.clientWidth, this.graph.clientHeight];
@@ -131,7 +138,18 @@ class Graph extends Frame {
     requestAnimationFrame(step);
   }
 
+  update(data, lastAct) {
+    const answered = this.asked && this.asked.act <= lastAct;
+    if (answered) this.asked = undefined;
+    super.update(data, lastAct);
+    if (answered) this.paintSoon();
+  }
+
   paint() {
+    const share = this.host.dataset.detail === "dots" ? 1 : this.glide.share;
+    this.bars = between(this.glideFrom, this.scene.beliefs, share);
+    Object.assign(this.scene, { bars: this.bars, asked: this.asked });
+    if (share < 1) this.gliding ??= setTimeout(() => ((this.gliding = undefined), this.paint()), 45);
     const picture = new Picture(this.shown, this.view, this.size, getComputedStyle(this.host).fontFamily, this.largeType ? 2.2 : 1.4);
     this.graph.innerHTML = `<svg width="${this.size[0]}" height="${this.size[1]}">${picture.markup()}<path class="bnviz-traced" fill="none" stroke="${this.scene.palette.belief}" stroke-width="2"/></svg>`;
     this.picture = picture;
@@ -212,7 +230,10 @@ class Graph extends Frame {
     if (!this.fingers.delete(event.pointerId) || !this.tapping || event.type !== "pointerup") return;
     const { node, state } = this.targetAt(event) ?? {};
     this.clicked = state === undefined ? node : undefined;
-    this.click(event);
+    const act = this.click(event);
+    if (!act || state === undefined) return;
+    this.asked = { node, state, act };
+    this.paint();
   }
 
   // Large enough for every card, where a page could hold that.
@@ -224,7 +245,7 @@ class Graph extends Frame {
   }
 
   // The whole network or, once zoomed in, the part on screen.
-  svg(width, height) {
+  async svg(width, height) {
     const figure = themed(this.data, WHITE);
     const { colouring, palette } = figure.layout.meta.graph;
     const size = [width, height - (colouring?.ends[1] ? SAVED_LEGEND : 0)];
@@ -240,9 +261,11 @@ class Graph extends Frame {
   }
 
   // A page with this very script in it, so that the saved graph zooms too.
-  html(width, height) {
-    const data = { ...this.data, height: `${height}px`, clickable: false, choices: null };
-    const body = `<style>${OWN.css} body { background: ${WHITE}; font-family: ${SAVED_FONT}; width: ${width}px } .bnviz-save, .bnviz-leaders { display: none }</style>${OWN.html}`;
-    return webPage(body, `${OWN.js}\nnew Graph(document.querySelector(".bnviz-plot")).update(${asScript(data)}, () => {});`);
+  async html(width, height) {
+    const [css, modules] = [await fetchedText(new URL("figure.css", import.meta.url)), await moduleSources("graph.js")];
+    const data = { ...this.data, clickable: false, choices: null };
+    const style = `${css} body { background: ${WHITE}; font-family: ${SAVED_FONT} } .bnviz-save, .bnviz-leaders { display: none }`;
+    const body = `<style>${style}</style><main style="position:relative;width:${width}px;height:${height}px"></main>`;
+    return webPage(body, modules, `import { Graph } from "graph.js"; new Graph(document.querySelector("main"), () => 0).update(${asScript(data)}, 0);`);
   }
 }

@@ -1,4 +1,7 @@
 // A network as SVG at one zoom. The room that each node has decides its detail; text is never below 11 px.
+// @ts-nocheck
+
+import { clamp, escaped } from "./frame.js";
 
 const TYPE = 11;
 const [HEAD, ROW] = [17, 14.5];
@@ -12,7 +15,7 @@ const DETAILS = [
 const MOST_NEEDED_ROWS = 4;
 
 const ruler = document.createElement("canvas").getContext("2d");
-const widths = new Map();
+export const widths = new Map();
 
 function textWidth(text, size, weight, family) {
   const key = `${weight} ${family} ${text}`;
@@ -24,7 +27,7 @@ function textWidth(text, size, weight, family) {
 }
 
 const rounded = (value) => Math.round(value * 10) / 10;
-const rect = (x, y, width, height, more) =>
+export const rect = (x, y, width, height, more) =>
   `<rect x="${rounded(x)}" y="${rounded(y)}" width="${rounded(Math.max(width, 0))}" height="${rounded(height)}" ${more}/>`;
 const digits = (value, count) => String(Number(value.toPrecision(count)));
 
@@ -32,7 +35,7 @@ const digits = (value, count) => String(Number(value.toPrecision(count)));
 const gapsOf = (graph) => (graph.roomy ? [18, 18] : [6, 10]);
 
 // The size of a cell at which each node is a card.
-function cellForCards(graph) {
+export function cellForCards(graph) {
   const rows = Math.min(MOST_NEEDED_ROWS, graph.states.reduce((most, states) => Math.max(most, states.length), 1));
   return [DETAILS[0].width + gapsOf(graph)[0], DETAILS[0].height(rows) + gapsOf(graph)[1]];
 }
@@ -43,13 +46,13 @@ function wholeWidth(title, states, family) {
   return Math.min(Math.max(textWidth(title, TYPE, 600, family) + 5, names + NUMBER + BAR + 4), 170);
 }
 
-function widestNode(graph, family, asCards) {
+export function widestNode(graph, family, asCards) {
   graph.widest ??= {};
   const widthOf = (title, place) => wholeWidth(title, asCards ? graph.states[place] : [], family);
   return (graph.widest[[family, asCards]] ??= graph.titles.reduce((most, title, place) => Math.max(most, widthOf(title, place)), 0));
 }
 
-function detailAt(graph, scales) {
+export function detailAt(graph, scales) {
   const [across, down] = graph.cell.map((size, k) => size * scales[k] + 0.01);
   const [forCards, gaps] = [cellForCards(graph), gapsOf(graph)];
   const needs = (detail) => (detail === DETAILS[0] ? forCards : [detail.width + gaps[0], detail.height() + gaps[1]]);
@@ -57,7 +60,7 @@ function detailAt(graph, scales) {
   return detail ? { ...detail, spare: Math.min(across / needs(detail)[0], down / needs(detail)[1]) } : { name: "dots", spare: 1 };
 }
 
-class Picture {
+export class Picture {
   // A point of the drawing lies at point · view.scales + view.shift.
   constructor({ data, layout }, view, size, family, largest) {
     Object.assign(this, { traces: data, graph: layout.meta.graph, view, size, family, targets: [] });
@@ -267,7 +270,7 @@ class Picture {
     if (graph.beliefs[node.first + best] < 0) return "";
     let [markup, x] = ["", left + 2];
     node.states.forEach((_, state) => {
-      const length = (width - 4) * graph.beliefs[node.first + state];
+      const length = (width - 4) * (graph.bars ?? graph.beliefs)[node.first + state];
       const colour = state !== best ? colours.faint : node.evidence === "hard" ? colours.square : colours.belief;
       if (length > 0.3) markup += rect(x, bottom - 5.5 * zoom, length - (length > 2 ? 0.8 : 0), 4 * zoom, `fill="${colour}"`);
       x += length;
@@ -290,10 +293,12 @@ class Picture {
     const length = left + width - 4 - start;
     const lines = listed.map((state, k) => {
       const [at, upper, hard] = [node.first + state, top + k * row, node.evidence === "hard"];
-      const [belief, middle, along] = [graph.beliefs[at], upper + row / 2, (value) => start + length * clamp(value, 0, 1)];
+      const [belief, middle, along] = [(graph.bars ?? graph.beliefs)[at], upper + row / 2, (value) => start + length * clamp(value, 0, 1)];
       const margin = graph.margins?.[at];
       this.targets.push({ box: [left, upper, left + width, upper + row], node: node.id, state, tip: this.stateTip(node, state) });
+      const asked = graph.asked?.node === node.id && graph.asked.state === state;
       return [
+        asked ? rect(left + 1, upper, width - 2, row, `class="bnviz-asked" fill="${colours.observed}"`) : "",
         this.text(left + 4, middle, this.fitted(node.states[state], names), "start"),
         this.text(start - 3, middle, graph.labels[at], "end"),
         rect(start, upper + 2, length, row - 4, `fill="${colours.head}" opacity="0.6"`),

@@ -31,6 +31,11 @@ class WorkspaceEntry:
     cases: Digest | None = None
     references: list[Digest] = field(default_factory=list)
 
+    @property
+    def needs(self) -> list[Digest]:
+        digests = self.network, self.original, *self.runs, *self.studies.values(), self.cases, *self.references
+        return [digest for digest in digests if digest]
+
 
 @dataclass
 class Manifest(Marker):
@@ -56,3 +61,5 @@ class StorageContents:
     parts: dict[Digest, str] = field(default_factory=dict)
     previous: str | None = None  # the tab that this one was before a reload, or of which it is a duplicate
     previous_has_ended: bool = False
+    was_expected: bool = False  # the cookie was set, so the page has waited for this
+    address: str | None = None  # the query in the address bar

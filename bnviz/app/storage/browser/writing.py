@@ -1,12 +1,17 @@
-"""What the browser must write so that its storage holds the tab's present work."""
+"""What the browser must write so that its storage holds the tab's present work.
+
+Nothing that is stored gives way to something that may not fit. Where a change has no room, the copy from before stays.
+"""
 
 import hashlib
-from collections.abc import Iterable
-from dataclasses import dataclass
-from math import isfinite
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from math import inf, isfinite
 
+from bnviz.app.state.origin import Origin
 from bnviz.app.state.workspace import Workspace
 from bnviz.app.storage.browser.manifest import KEPT_VERSION, Digest, Manifest, Saves, WorkspaceEntry
+from bnviz.app.storage.browser.reading import RestoredWork
 from bnviz.app.storage.stored_network import StoredNetwork, least_bytes
 from bnviz.app.storage.workspace_file import set_up_of, to_json
 from bnviz.model.network import Network
@@ -16,99 +21,155 @@ MOST_BYTES = 64 * 2**20
 
 @dataclass(frozen=True)
 class Write:
+    """The browser does all of it, or none."""
+
     manifest: str
     needs: list[Digest]
     parts: dict[Digest, str]  # those of `needs` that the browser is not known to hold
     drop: Saves  # manifests that this one makes needless, unless they have been written again since
+    unread: list[str]  # manifests that a reload must read too
+    do: str = "write"
 
 
 @dataclass(frozen=True)
 class _EncodedPart:
     value: object  # held, so that no other object can get its id
     digest: Digest
-    size: int
+    size: float
+
+
+@dataclass(frozen=True)
+class _StoredState:
+    """What the browser holds for this tab."""
+
+    entries: Mapping[Origin, WorkspaceEntry]
+    sizes: Mapping[Digest, float]
+    preferences: Digest | None = None
+    manifest: str = ""
+    left_out: Sequence[str] = ()
 
 
 class Writer:
-    def __init__(self, held: Iterable[Digest] = (), absorbed: Saves | None = None, drop: Saves | None = None) -> None:
-        self.left_out: list[str] = []  # in words, what the last write had no room for
-        self._most_bytes = MOST_BYTES
-        self._held, self._absorbed, self._drop = set(held), absorbed or {}, drop or {}
+    def __init__(self, restored: RestoredWork, held: Mapping[Digest, str]) -> None:
+        self._absorbed, self._drop, self._unread = restored.absorbed, restored.drop, restored.unread
+        self._stored = self._planned = _StoredState(restored.entries, {key: len(text) for key, text in held.items()})
+        self._most_new = inf  # bytes in one write; it is halved whenever the browser has no room
+        self._failed = ""  # the last manifest that could not be written
         self._preferences: dict[str, object] = {}
-        self._known: dict[int, _EncodedPart] = {}  # by id: work is immutable, so each piece is encoded once
-        self._seen: dict[int, _EncodedPart] = {}
-        self._packed: dict[Digest, _EncodedPart] = {}
-        self._texts: dict[Digest, bytes] = {}
-        self._room = 0
+        self._encoded: dict[int, _EncodedPart] = {}  # by id: work is immutable, so each piece is measured once
+        self._new: dict[Digest, _EncodedPart] = {}
+        self._room = 0.0
 
-    def write(self, workspaces: list[Workspace], preferences: dict[str, object]) -> Write:
-        """Where room is short, networks come before results, and what was used last comes first."""
-        self._known, self._seen, self._packed, self._room, self.left_out = self._seen, {}, {}, self._most_bytes, []
-        newest_first = [(workspace, self._entry(workspace)) for workspace in reversed(workspaces)]
-        for workspace, entry in newest_first:
-            if entry is None:
-                self.left_out.append(workspace.label)
-            elif not self._add_results(entry, workspace):
-                self.left_out.append(f"some of the results on {workspace.label}")
+    @property
+    def left_out(self) -> Sequence[str]:
+        """In words, what there was no room for."""
+        return self._stored.left_out
+
+    def plan(self, workspaces: Sequence[Workspace], preferences: dict[str, object]) -> Write | None:
+        """None if there is nothing to write. Networks get room before results, and what was used last comes first."""
         plain = {name: value for name, value in preferences.copy().items() if _is_plain(value)}
         self._preferences = self._preferences if plain == self._preferences else plain
-        entries = [entry for _, entry in reversed(newest_first) if entry]
+        values = [self._preferences, *(value for workspace in workspaces for value in _values_of(workspace))]
+        self._encoded = {id(value): self._encoded.get(id(value)) or _measured(value) for value in values}
+        staying = sum(self._stored.sizes.get(digest, 0) for digest in {p.digest for p in self._encoded.values()})
+        self._new, self._room = {}, min(MOST_BYTES - staying, self._most_new)
+        left_out: list[str] = []
+        if not (choices := self._pack(self._preferences)):
+            left_out.append("your unapplied text and the pages' choices")
+        networks = [(workspace, self._pack(*_networks_of(workspace))) for workspace in reversed(workspaces)]
+        found = {workspace.origin: self._entry(workspace, packed, left_out) for workspace, packed in networks}
+        entries = {origin: entry for origin, entry in reversed(found.items()) if entry}
+        return self._write(entries, choices[0] if choices else self._stored.preferences, left_out)
+
+    def _write(
+        self, entries: dict[Origin, WorkspaceEntry], preferences: Digest | None, left_out: list[str]
+    ) -> Write | None:
         # What this tab could not keep of another's work must stay where it is.
-        absorbed, drop = ({}, {}) if self.left_out else (self._absorbed, self._drop)
-        manifest = Manifest(KEPT_VERSION, entries, self._pack(self._preferences), absorbed)
-        parts = {
-            digest: (self._texts.get(digest) or _encoded(part.value)).decode()
-            for digest, part in self._packed.items()
-            if digest not in self._held
-        }
-        self._held, self._texts = set(self._packed), {}
-        return Write(to_json(manifest).decode(), list(self._packed), parts, drop)
-
-    def resend(self, digests: Iterable[Digest]) -> None:
-        self._held -= set(digests)
-
-    def shrink(self) -> bool:
-        """The browser had no room for the last write. False once there is nothing left to leave out."""
-        used = self._most_bytes - self._room
-        self._most_bytes, self._held = used // 2, set()
-        return used > 0
-
-    def _entry(self, workspace: Workspace) -> WorkspaceEntry | None:
-        entry = WorkspaceEntry(set_up_of(workspace))
-        if not workspace.holds_work:
-            return entry
-        entry.network = self._pack(workspace.network)
-        if entry.network and workspace.original is not None:
-            entry.original = self._pack(workspace.original)
-        return entry if entry.network and (entry.original or not workspace.edited) else None
-
-    def _add_results(self, entry: WorkspaceEntry, workspace: Workspace) -> bool:
-        """Whether all of them fit."""
-        studies = {slot: self._pack(study) for slot, study in workspace.studies.items()}
-        cases = [self._pack(workspace.cases)] if workspace.cases else []
-        references = [self._pack(reference) for reference in workspace.references]
-        runs = [self._pack(run) for run in reversed(workspace.runs)][::-1]
-        entry.studies = {slot: digest for slot, digest in studies.items() if digest}
-        entry.cases = cases[0] if cases else None
-        entry.references, entry.runs = list(filter(None, references)), list(filter(None, runs))
-        return None not in (*studies.values(), *cases, *references, *runs)
-
-    def _pack(self, value: object) -> Digest | None:
-        """None if there is no room for it."""
-        if isinstance(value, Network) and least_bytes(value) > self._most_bytes:
+        absorbed, drop = ({}, {}) if left_out else (self._absorbed, self._drop)
+        manifest = to_json(Manifest(KEPT_VERSION, list(entries.values()), preferences, absorbed)).decode()
+        known = {**self._stored.sizes, **{digest: part.size for digest, part in self._new.items()}}
+        needs = [preferences, *(digest for entry in entries.values() for digest in entry.needs)]
+        sizes = {digest: known[digest] for digest in needs if digest and digest in known}
+        self._planned = _StoredState(entries, sizes, preferences, manifest, left_out)
+        if manifest == self._stored.manifest:
+            self._stored = self._planned
+        if manifest in (self._stored.manifest, self._failed):
             return None
-        part = self._seen[id(value)] = self._seen.get(id(value)) or self._known.get(id(value)) or self._measured(value)
-        if part.digest not in self._packed:
-            if part.size > self._room:
-                return None
-            self._packed[part.digest], self._room = part, self._room - part.size
-        return part.digest
+        parts = {digest: _encoded(part.value).decode() for digest, part in self._new.items()}
+        return Write(manifest, list(sizes), parts, drop, [*self._unread, *(self._absorbed.keys() - absorbed.keys())])
 
-    def _measured(self, value: object) -> _EncodedPart:
-        text = _encoded(value)
-        digest = hashlib.sha256(text).hexdigest()[:32]
-        self._texts[digest] = text
-        return _EncodedPart(value, digest, len(text))
+    def written(self) -> None:
+        if sum(self._planned.sizes.values()) < 0.9 * sum(self._stored.sizes.values()):
+            self._most_new = inf
+        self._stored, self._failed = self._planned, ""
+
+    def lacks(self, digests: Iterable[Digest]) -> None:
+        """The browser has lost these parts, and wrote nothing."""
+        lost = set(digests)
+        sizes = {digest: size for digest, size in self._stored.sizes.items() if digest not in lost}
+        self._stored = replace(self._stored, sizes=sizes, manifest="")
+
+    def failed(self, is_full: bool) -> bool:
+        """Whether a smaller write is worth trying. If not, the next change is tried again."""
+        if is_full and self._new:
+            self._most_new = sum(part.size for part in self._new.values()) / 2
+            return True
+        self._failed = self._planned.manifest
+        return False
+
+    def _entry(self, workspace: Workspace, networks: list[Digest] | None, left_out: list[str]) -> WorkspaceEntry | None:
+        entry = WorkspaceEntry(set_up_of(workspace))
+        earlier = self._stored.entries.get(workspace.origin, entry)
+        if networks is None:
+            left_out.append(f"the latest changes to {workspace.label}" if earlier.network else workspace.label)
+            return earlier if earlier.network else None
+        entry.network, entry.original, *_ = *networks, None, None
+        complete = True
+
+        def packed(values: Sequence[object], before: Sequence[Digest | None]) -> list[Digest]:
+            nonlocal complete
+            digests = [digest for value in reversed(values) for digest in self._pack(value) or ()][::-1]
+            if len(digests) == len(values):
+                return digests
+            complete = False
+            return list(dict.fromkeys([*filter(None, before), *digests]))
+
+        for slot, study in workspace.studies.items():
+            for digest in packed([study], [earlier.studies.get(slot)]):
+                entry.studies[slot] = digest
+        entry.cases = next(iter(packed([workspace.cases] if workspace.cases else [], [earlier.cases])), None)
+        entry.references = packed(workspace.references, earlier.references)
+        entry.runs = packed(workspace.runs, earlier.runs)
+        if not complete:
+            left_out.append(f"some of the results on {workspace.label}")
+        return entry
+
+    def _pack(self, *values: object) -> list[Digest] | None:
+        """None unless there is room for all of them."""
+        parts = [self._encoded[id(value)] for value in values]
+        new = {p.digest: p for p in parts if p.digest not in self._stored.sizes and p.digest not in self._new}
+        size = sum(part.size for part in new.values())
+        if new and size > self._room:
+            return None
+        self._new, self._room = self._new | new, self._room - size
+        return [part.digest for part in parts]
+
+
+def _networks_of(workspace: Workspace) -> list[Network]:
+    """A sample or a recipe on which there is no work can be made again."""
+    return [workspace.network, *[workspace.unedited] * workspace.edited] if workspace.holds_work else []
+
+
+def _values_of(workspace: Workspace) -> list[object]:
+    results = *workspace.runs, *workspace.studies.values(), *workspace.references, workspace.cases
+    return [*_networks_of(workspace), *(result for result in results if result is not None)]
+
+
+def _measured(value: object) -> _EncodedPart:
+    if isinstance(value, Network) and least_bytes(value) > MOST_BYTES:
+        return _EncodedPart(value, "too large", inf)
+    text = _encoded(value)
+    return _EncodedPart(value, hashlib.sha256(text).hexdigest()[:32], len(text))
 
 
 def _encoded(value: object) -> bytes:

@@ -2,11 +2,11 @@
 
 import secrets
 
+from bnviz.app.live.content import Act
 from bnviz.app.state.editor import Editor
 from bnviz.app.state.session import Session
 from bnviz.app.views.build import fit_view, text_view
-from bnviz.app.views.build.build_state import CASES, NODE, build_state, is_blank, show_blank, side
-from bnviz.app.views.components.form import Action
+from bnviz.app.views.build.build_state import CASES, NODE, build_state, is_blank, show_blank, show_side
 from bnviz.editing import states, structure, tables
 from bnviz.editing.edit import Edit, node_named
 from bnviz.editing.pasting import paste_table
@@ -17,8 +17,8 @@ from bnviz.model.network import Network
 _OUTDATED = "The node changed before this arrived, so it was left as it is. Please try again."
 
 
-def perform(session: Session, act: Action) -> None:
-    editor, network, (old_name, new_name) = Editor.of(session), session.network, build_state().renamed
+def perform(session: Session, act: Act) -> None:
+    editor, network, (old_name, new_name) = Editor.of(session), session.network, build_state(session).renamed
     if act.get("node") == old_name and old_name not in network.index:
         act = {**act, "node": new_name}
     if "shape" in act and act["shape"] != list(node_named(network, act["node"]).table.shape):
@@ -35,11 +35,11 @@ def perform(session: Session, act: Action) -> None:
             editor.begin(first.network)
             session.selected = first.network.index[first.focus or ""]
             show_blank(session, False)
-            side().store(NODE)
+            show_side(session, NODE)
         case "set":
             editor.type_probability(act["node"], act["row"], act["state"], probability_in(act["text"]))
-        case "draft":
-            text_view.keep_draft(session, act["of"], act["text"])
+        case "swap_text":
+            text_view.swap_draft(session)
         case "apply_text":
             text_view.apply_draft(session)
         case "discard_text":
@@ -50,26 +50,28 @@ def perform(session: Session, act: Action) -> None:
             _show(session, act)
         case _:
             editor.apply(edit := _edit(network, act))
+            if act["do"] == "noisy_or":
+                build_state(session).gate_of = None
             if act["do"] == "rename_node" and edit.focus:
-                build_state().renamed = act["node"], edit.focus
+                build_state(session).renamed = act["node"], edit.focus
 
 
-def _show(session: Session, act: Action) -> None:
+def _show(session: Session, act: Act) -> None:
     """The acts that change what is open, and not the network."""
     if "node" in act:
         session.selected = session.network.index.get(act["node"])
     if "side" in act:
-        side().store(act["side"])
+        show_side(session, act["side"])
         session.selected = None if act["side"] == CASES else session.selected
     if "blank" in act:
         show_blank(session, True)
     if "gate" in act:
-        build_state().gate_of = act["node"] if act["gate"] else None
+        build_state(session).gate_of = act["node"] if act["gate"] else None
     if "first_row" in act:
-        build_state().first_row = act["node"], act["first_row"]
+        build_state(session).first_row = act["node"], act["first_row"]
 
 
-def _edit(network: Network, act: Action) -> Edit:
+def _edit(network: Network, act: Act) -> Edit:
     node, text = act.get("node", ""), act.get("text", "")
     match act["do"]:
         case "add":
@@ -106,11 +108,9 @@ def _edit(network: Network, act: Action) -> Edit:
     raise NetworkError("This page is older than the server. Please reload it.")
 
 
-def _noisy_or(network: Network, act: Action) -> Edit:
+def _noisy_or(network: Network, act: Act) -> Edit:
     def chance(name: str) -> float:
         return probability_in(act[name].strip() or "0")
 
     strengths = [[chance(f"{axis},{k}") for k in range(count)] for axis, count in enumerate(act["shape"][:-1])]
-    edit = tables.fill_noisy_or(network, act["node"], int(act["effect"]), strengths, chance("leak"))
-    build_state().gate_of = None
-    return edit
+    return tables.fill_noisy_or(network, act["node"], int(act["effect"]), strengths, chance("leak"))

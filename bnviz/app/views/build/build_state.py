@@ -2,11 +2,9 @@
 
 from dataclasses import dataclass
 
-import streamlit as st
-
 from bnviz.app.state.origin import Origin
+from bnviz.app.state.read_only_session import Binding
 from bnviz.app.state.session import Session
-from bnviz.app.views.components.widgets import Binding, remembered
 
 NODE, TEXT, CASES = SIDES = ("Node", "Text", "Fit to cases")
 _BLANK_OVER = "build_blank_over"  # a preference, so that a reload comes back to the text that was being typed
@@ -27,12 +25,12 @@ class BuildState:
     cases: CaseFile | None = None
 
 
-def build_state() -> BuildState:
-    return st.session_state.session.preferences.setdefault("bench", BuildState())
+def build_state(session: Session) -> BuildState:
+    return session.preferences.setdefault("build", BuildState())
 
 
 def is_blank(session: Session) -> bool:
-    return st.session_state.page == "Build" and session.preferences.get(_BLANK_OVER) == session.workspace.origin.label
+    return session.preferences.get(_BLANK_OVER) == session.workspace.origin.label
 
 
 def show_blank(session: Session, blank: bool) -> None:
@@ -41,7 +39,13 @@ def show_blank(session: Session, blank: bool) -> None:
         session.preferences[_BLANK_OVER] = session.workspace.origin.label
     else:
         session.preferences.pop(_BLANK_OVER, None)
+    session.redraw()
 
 
-def side() -> Binding:
-    return remembered("build_side", NODE, SIDES.__contains__)
+def side(session: Session) -> Binding:
+    return session.choice("build_side", NODE, SIDES)
+
+
+def show_side(session: Session, name: str) -> None:
+    side(session).store(name)
+    session.redraw()

@@ -7,14 +7,14 @@ from typing import Any
 import streamlit as st
 
 from bnviz.app.state.editor import Editor
+from bnviz.app.state.read_only_session import Binding
 from bnviz.app.state.session import Session
 from bnviz.app.tasks.task import Task
 from bnviz.app.views.build.build_state import CaseFile, build_state
 from bnviz.app.views.build.grid import grid
 from bnviz.app.views.components import widgets
-from bnviz.app.views.components.form import button, tag
+from bnviz.app.views.components.markup import button, tag
 from bnviz.app.views.components.text import notice_markup, table_markup
-from bnviz.app.views.components.widgets import Binding, remembered
 from bnviz.app.views.controls import files
 from bnviz.common.notation import counted
 from bnviz.editing.fitting import Fit, fit_tables
@@ -29,18 +29,18 @@ _PRIOR_HELP = (
 )
 
 
-def _prior() -> Binding:
-    return remembered("fit_prior", 1.0, lambda prior: _PRIORS[0] <= prior <= _PRIORS[1])
+def _prior(session: Session) -> Binding:
+    return session.remembered("fit_prior", 1.0, lambda prior: _PRIORS[0] <= prior <= _PRIORS[1])
 
 
 def _case_file(session: Session) -> CaseFile | None:
-    cases = build_state().cases
+    cases = build_state(session).cases
     return cases if cases and cases.origin == session.workspace.origin else None
 
 
 def _fitting(session: Session, cases: CaseFile) -> Task[Fit]:
     """The file is read afresh for each structure, so that it follows new nodes and renamed states."""
-    network, prior = session.network, _prior().value
+    network, prior = session.network, _prior(session).value
 
     def work(task: Task[Any]) -> Fit:
         rows, notices = read_cases(cases.data, network, tables_first=True)
@@ -48,7 +48,7 @@ def _fitting(session: Session, cases: CaseFile) -> Task[Fit]:
         return replace(fit, notices=(*notices, *fit.notices))
 
     structure = tuple((node.name, node.states, node.parents) for node in network.nodes)
-    return session.task("fit", (cases, structure, prior), work, patience=30)
+    return session.task("fit", (cases, structure, prior), work)
 
 
 def use_fit(session: Session) -> None:
@@ -59,11 +59,13 @@ def use_fit(session: Session) -> None:
 
 def fit_controls(session: Session) -> None:
     def take(name: str, data: bytes) -> None:
-        build_state().cases, session.selected = CaseFile(session.workspace.origin, name, data), None
+        build_state(session).cases, session.selected = CaseFile(session.workspace.origin, name, data), None
 
     with st.container(horizontal=True, wrap=False, key="fit_controls"):
         files.uploader("Table of cases", "case_file", take)
-        widgets.number_input("Prior", *_PRIORS, step=1.0, format="%g", help=_PRIOR_HELP, width=130, binding=_prior())
+        widgets.number_input(
+            "Prior", *_PRIORS, step=1.0, format="%g", help=_PRIOR_HELP, width=130, binding=_prior(session)
+        )
 
 
 def fit_markup(session: Session) -> str:
@@ -86,7 +88,7 @@ def fit_markup(session: Session) -> str:
     state = "" if node.name in fit.tables else ", not fitted"
     back = button("All nodes", {"do": "show", "node": None})
     title = tag("div", tag("span", escape(node.title + state), class_="wide") + back, class_="row")
-    return head + title + grid(network, node, (fit.tables.get(node.name, node.table), fit.counts[node.name]))
+    return head + title + grid(session, node, (fit.tables.get(node.name, node.table), fit.counts[node.name]))
 
 
 def _invitation(network: Network) -> str:
@@ -116,5 +118,5 @@ def _all_nodes(fit: Fit) -> str:
     head = tag("th", "Node") + "".join(tag("th", text, class_="number") for text in ("Cases", "Left out", "Empty rows"))
     table = tag("table", tag("thead", tag("tr", head)) + "".join(map(line, names[:_MOST_LISTED])))
     more = f" The first {_MOST_LISTED} nodes are listed." * (len(names) > _MOST_LISTED)
-    hint = tag("p", f"Click a node, here or on the graph, for the cases behind each row.{more}", class_="hint")
-    return tag("div", table, class_="bnviz-table", data_scroll="nodes") + hint
+    hint = tag("p", f"Act a node, here or on the graph, for the cases behind each row.{more}", class_="hint")
+    return tag("div", table, class_="bnviz-table", data_key="nodes") + hint

@@ -2,8 +2,9 @@
 
 from html import escape
 
+from bnviz.app.state.session import Session
 from bnviz.app.views.build.build_state import build_state
-from bnviz.app.views.components.form import button, field, tag
+from bnviz.app.views.components.markup import button, field, tag
 from bnviz.common.arrays import Floats, Ints
 from bnviz.editing.tables import entry_name, parent_states, rows_of
 from bnviz.editing.typed import shown
@@ -22,12 +23,13 @@ def probability_field(network: Network, node: Node, row: int, state: int, **attr
     return field(label, shown(value), act, f"{node.name} {row} {state}", **attributes)
 
 
-def grid(network: Network, node: Node, fitted: tuple[Floats, Ints] | None = None) -> str:
+def grid(session: Session, node: Node, fitted: tuple[Floats, Ints] | None = None) -> str:
     """With `fitted`, those numbers stand in it for reading only, beside the cases behind each row."""
+    network = session.network
     values = rows_of(node) if fitted is None else fitted[0].reshape(-1, len(node.states))
     states = node.states[:MOST_STATES]
     per_page = max(_MOST_CELLS // len(states), 4)
-    name, first = build_state().first_row
+    name, first = build_state(session).first_row
     first = first if name == node.name and first < len(values) else 0
     rows = range(first, min(first + per_page, len(values)))
 
@@ -46,7 +48,7 @@ def grid(network: Network, node: Node, fitted: tuple[Floats, Ints] | None = None
 
     head = _heading([network.nodes[parent].title for parent in node.parents], ["Cases"] * bool(fitted) + list(states))
     table = tag("table", head + "".join(map(line, rows)))
-    markup = tag("div", table, class_="bnviz-table bnviz-grid", data_scroll=f"{node.name} {first}")
+    markup = tag("div", table, class_="bnviz-table bnviz-grid", data_key=f"{node.name} {first}")
     if len(states) < len(node.states):
         markup += tag("p", f"The first {len(states)} of {len(node.states):,} states are shown.", class_="hint")
     return markup + (_pager(node.name, rows, per_page, len(values)) if len(rows) < len(values) else "")

@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from html import escape
 
+from bnviz.app.live.content import Act
+from bnviz.app.state.session import Session
 from bnviz.app.views.build.build_state import build_state
 from bnviz.app.views.build.grid import MOST_STATES, grid
-from bnviz.app.views.components.form import Action, adder, button, entry, field, tag
+from bnviz.app.views.components.markup import adder, button, entry, field, tag
 from bnviz.common.notation import counted
 from bnviz.editing.typed import find_state
 from bnviz.model.network import Network, Node
@@ -16,7 +18,8 @@ _USUAL_STRENGTH = "0.8"
 _GRID_HINT = "Type 0.25, 25% or 1/4, and the rest of the row adjusts. Or paste a block from a spreadsheet into a cell."
 
 
-def node_markup(network: Network, index: int) -> str:
+def node_markup(session: Session, index: int) -> str:
+    network = session.network
     node = network.nodes[index]
     name = field("Name of the node", node.name, _on(node, "rename_node"), "name", class_="title wide")
     relations = {
@@ -24,14 +27,12 @@ def node_markup(network: Network, index: int) -> str:
         "Parents": _relatives(network, node, node.parents, "parent"),
         "Children": _relatives(network, node, network.children[index], "child"),
     }
-    rows = (
-        tag("span", label) + tag("div", chips, class_="row", data_scroll=label) for label, chips in relations.items()
-    )
+    rows = (tag("span", label) + tag("div", chips, class_="row", data_key=label) for label, chips in relations.items())
     others = (tag("option", value=other.name) for other in network.nodes[:_MOST_SUGGESTED] if other is not node)
     remarks = [f"Labelled {node.label}."] * (node.title != node.name)
     if weighed := sum(index in factor.scope for factor in network.likelihoods):
         remarks.append(f"Its belief also depends on {counted(weighed, 'likelihood')} from the network's file.")
-    gate_open = build_state().gate_of == node.name and not _why_no_gate(node)
+    gate_open = build_state(session).gate_of == node.name and not _why_no_gate(node)
     return "".join(
         [
             tag("div", name + button("Remove", _on(node, "remove_node"), f"Remove {node.name}"), class_="row"),
@@ -40,13 +41,13 @@ def node_markup(network: Network, index: int) -> str:
             tag("datalist", "".join(others), id="bnviz-nodes"),
             _fills(node, gate_open),
             _gate(network, node) if gate_open else "",
-            grid(network, node),
+            grid(session, node),
             tag("p", _GRID_HINT, class_="hint"),
         ]
     )
 
 
-def _on(node: Node, do: str, **more: object) -> Action:
+def _on(node: Node, do: str, **more: object) -> Act:
     return {"do": do, "node": node.name, **more}
 
 

@@ -3,12 +3,13 @@
 import re
 from functools import lru_cache
 from html import escape
-from typing import TypedDict
 
+from bnviz.app.state import drafts
+from bnviz.app.state.drafts import TextDraft
 from bnviz.app.state.editor import Editor
 from bnviz.app.state.session import Session
-from bnviz.app.views.build.build_state import TEXT, is_blank, show_blank, side
-from bnviz.app.views.components.form import button, tag
+from bnviz.app.views.build.build_state import TEXT, is_blank, show_blank, show_side
+from bnviz.app.views.components.markup import button, tag
 from bnviz.app.views.components.text import notice_markup
 from bnviz.editing.edit import Edit
 from bnviz.editing.text import take_text, write_text
@@ -31,7 +32,6 @@ P(JohnCalls | Alarm) = 0.90 0.05
 P(MaryCalls | Alarm) = 0.70 0.01
 """
 
-_DRAFTS = "text_drafts_v1"  # the preference that holds them, which the browser keeps
 _MOST_ENTRIES = 20_000
 _HINT = (
     "A row's last number may be left out. States are yes and no unless you write <code>Sky = {clear, cloudy}</code>."
@@ -39,22 +39,8 @@ _HINT = (
 )
 
 
-class TextDraft(TypedDict):
-    text: str
-    network: str  # the fingerprint of the network that it began from or, once applied, that it gave
-    applied: bool
-    problem: str
-
-
 def _place(session: Session) -> str:
     return "" if is_blank(session) else session.workspace.origin.label
-
-
-def _store(session: Session, place: str, draft: TextDraft | None) -> None:
-    """Under a plain value that is replaced whole, which is how the browser's copy notices a change."""
-    elsewhere = {"", *(origin.label for origin in session.workspaces)} - {place}
-    others = {key: other for key, other in session.preferences.get(_DRAFTS, {}).items() if key in elsewhere}
-    session.preferences[_DRAFTS] = others | ({place: draft} if draft else {})
 
 
 @lru_cache(maxsize=4)
@@ -64,20 +50,19 @@ def _written(network: Network) -> str:
 
 def _draft(session: Session) -> TextDraft:
     """Once applied, a text keeps its comments and layout until the network changes another way."""
-    kept, fingerprint = session.preferences.get(_DRAFTS, {}).get(_place(session)), session.network.fingerprint
+    kept, fingerprint = drafts.draft_at(session, _place(session)), session.network.fingerprint
     if kept and (not kept["applied"] or kept["network"] == fingerprint):
         return kept
     text = EXAMPLE if is_blank(session) else _written(session.network)
     return TextDraft(text=text, network=fingerprint, applied=True, problem="")
 
 
-def keep_draft(session: Session, place: str, text: str) -> None:
-    began_from = _draft(session)["network"] if place == _place(session) else ""
-    _store(session, place, TextDraft(text=text, network=began_from, applied=False, problem=""))
+def swap_draft(session: Session) -> None:
+    drafts.swap_with_other_tab(session, _place(session))
 
 
 def discard_draft(session: Session) -> None:
-    _store(session, _place(session), None)
+    drafts.store(session, _place(session), None)
 
 
 def apply_draft(session: Session) -> None:
@@ -85,7 +70,7 @@ def apply_draft(session: Session) -> None:
     try:
         outcome = take_text(draft["text"], None if is_blank(session) else session.network)
     except BnvizError as problem:
-        _store(session, _place(session), {**draft, "problem": str(problem)})
+        drafts.store(session, _place(session), {**draft, "problem": str(problem)})
         return
     discard_draft(session)
     if isinstance(outcome, Edit):
@@ -95,9 +80,9 @@ def apply_draft(session: Session) -> None:
             session.say("info", f"This is a new network. {session.workspace.origin.label} is unchanged, under Network.")
         editor.begin(outcome)
         show_blank(session, False)
-        side().store(TEXT)
+        show_side(session, TEXT)
     if is_typed_network(draft["text"]):
-        _store(
+        drafts.store(
             session, _place(session), {**draft, "network": session.network.fingerprint, "applied": True, "problem": ""}
         )
 
@@ -113,9 +98,10 @@ def text_markup(session: Session) -> str:
         spellcheck="false",
         autocapitalize="off",
         wrap="off",
-        data_act={"do": "draft", "of": _place(session)},
-        data_key="text",
-        data_scroll=f"text {_place(session)}",
+        data_act={"of": _place(session), "network": draft["network"]},
+        data_to="drafts",
+        data_live="",
+        data_key=f"text {_place(session)}",
         data_line=line,
         style=line and f"--line:{line}",
     )
@@ -126,10 +112,12 @@ def text_markup(session: Session) -> str:
         remark = notice_markup(
             "warning", "The network has changed since you began this text. Apply undoes that change."
         )
+    if drafts.from_other_tabs(session):
+        remark += notice_markup("info", "Another tab left a different text.", button("Show it", {"do": "swap_text"}))
     controls = [
         button("Build this network" if blank else "Apply", {"do": "apply_text"}, class_="primary"),
         tag("span", "or Ctrl+Enter", class_="wide hint"),
         "" if draft["applied"] else button("Discard my text", {"do": "discard_text"}),
     ]
-    editor = tag("div", tag("div", "", aria_hidden="true") + area, class_="bnviz-editor")
+    editor = tag("div", tag("div", "", aria_hidden="true", data_own="") + area, class_="bnviz-editor")
     return editor + remark + tag("div", "".join(controls), class_="row") + tag("p", _HINT, class_="hint")

@@ -5,6 +5,7 @@ from html import escape
 
 import streamlit as st
 
+from bnviz.app.live.content import Act, Content
 from bnviz.app.state.editor import Editor
 from bnviz.app.state.session import Session
 from bnviz.app.views.build.actions import perform
@@ -14,16 +15,17 @@ from bnviz.app.views.build.graph import graph
 from bnviz.app.views.build.node_view import node_markup
 from bnviz.app.views.build.text_view import text_markup
 from bnviz.app.views.components import widgets
-from bnviz.app.views.components.form import Action, adder, button, field, form, tag
+from bnviz.app.views.components.live_parts import live
+from bnviz.app.views.components.markup import adder, button, column, field, form, tag
 from bnviz.app.views.components.text import heading
+from bnviz.app.views.components.widgets import action
 from bnviz.app.views.controls.evidence import evidence_tools
 from bnviz.app.views.controls.network_picker import network_picker
-from bnviz.app.views.state import action
 from bnviz.common.notation import counted
 
 _WELCOME = "Beliefs follow each change at once, and every other page works on the changed network."
 _MOVES = {
-    "Click a name": "to edit that node, or a state to observe it.",
+    "Act a name": "to edit that node, or a state to observe it.",
     "Drag": "from one node to another for an arc.",
     "Double-click": "a name to rename it, or the background for a new node.",
     "Right-click": "a node, state or arc to remove it.",
@@ -40,7 +42,6 @@ def sidebar(session: Session) -> None:
         heading("A new network")
         st.button("Back", icon=":material/arrow_back:", on_click=action(show_blank, session, False))
         return
-    show_blank(session, False)
     network_picker(session)
     start = action(perform, session, {"do": "show", "blank": True})
     st.button("New network", icon=":material/add:", on_click=start, width="stretch", key="new_network")
@@ -48,7 +49,7 @@ def sidebar(session: Session) -> None:
     st.html(tag("div", moves, class_="bnviz-moves"))
 
 
-def toolbar(session: Session) -> None:
+def _tools(session: Session) -> Content:
     history, blank = Editor.of(session).catch_up(), is_blank(session)
     hint = "Add a node or arcs: Rain -> Wet grass"
     add = adder("Add a node or arcs", hint, {"do": "add"}, tag("button", "Add"), data_autofocus=blank)
@@ -56,42 +57,47 @@ def toolbar(session: Session) -> None:
     redo = f"Redo: {history.future[-1].words} (Ctrl+Y)" if history.future else None
     steps = button("Undo", {"do": "undo"}, title=undo, disabled=not undo)
     steps += button("Redo", {"do": "redo"}, title=redo, disabled=not redo)
+    return form("tools", tag("div", add + steps * (not blank), class_="bnviz-build-tools"), partial(perform, session))
+
+
+def editor(session: Session) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xxsmall", key="toolbar"):
-        form("tools", tag("div", add + steps * (not blank), class_="bnviz-build-tools"), partial(perform, session))
-        if not blank:
+        live("tools", lambda: _tools(session))
+        if not is_blank(session):
             evidence_tools(session, with_state=False)
-
-
-def graph_and_editor(session: Session) -> None:
     with st.container(key="build", horizontal=True, wrap=False, gap="xsmall"):
         with st.container(key="build_left"):
-            if is_blank(session):
-                form("blank", _blank_markup(), partial(perform, session))
-            else:
-                graph(session)
+            live("graph", lambda: _left(session))
         with st.container(key="build_right"):
             # Always there, so that the form below keeps its place, and with it the focus.
             with st.container(key="build_choice"):
                 if is_blank(session):
                     heading("Or type all of it, as a textbook prints it")
-                elif widgets.segmented_control("Edit", SIDES, label_visibility="collapsed", binding=side()) == CASES:
+                elif (
+                    widgets.segmented_control("Edit", SIDES, label_visibility="collapsed", binding=side(session))
+                    == CASES
+                ):
                     fit_controls(session)
-            form(
-                "side",
-                tag("div", _side_markup(session), class_="bnviz-side", data_scroll="side"),
-                partial(perform, session),
-            )
+            live("side", lambda: _right(session))
+
+
+def _left(session: Session) -> Content:
+    return column(form("blank", _blank_markup(), partial(perform, session))) if is_blank(session) else graph(session)
+
+
+def _right(session: Session) -> Content:
+    return column(form("side", tag("div", _side_markup(session), class_="bnviz-side"), partial(perform, session)))
 
 
 def _side_markup(session: Session) -> str:
-    if is_blank(session) or side().value == TEXT:
+    if is_blank(session) or side(session).value == TEXT:
         return text_markup(session)
-    if side().value == CASES:
+    if side(session).value == CASES:
         return fit_markup(session)
-    return _overview(session) if session.selected is None else node_markup(session.network, session.selected)
+    return _overview(session) if session.selected is None else node_markup(session, session.selected)
 
 
-def _ways(*ways: tuple[str, str, Action]) -> str:
+def _ways(*ways: tuple[str, str, Act]) -> str:
     buttons = (tag("button", tag("b", escape(title)) + escape(text), data_act=act) for title, text, act in ways)
     return tag("div", "".join(buttons), class_="bnviz-ways")
 
@@ -110,7 +116,7 @@ def _overview(session: Session) -> str:
                 "Draw a network of your own, or type one from a textbook.",
                 {"do": "show", "blank": True},
             ),
-            ("Change this network", "Click the name of any node for its states, arcs and table.", first),
+            ("Change this network", "Act the name of any node for its states, arcs and table.", first),
             ("Edit it as text", "All of it at once, or paste a network file.", {"do": "show", "side": TEXT}),
             ("Learn its numbers", "Fit the tables to a spreadsheet of cases.", {"do": "show", "side": CASES}),
         )

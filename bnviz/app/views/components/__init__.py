@@ -1,4 +1,5 @@
-"""Building blocks that know nothing of any one page: plots, long lists, forms, widgets and text.
+"""Building blocks that know nothing of any one page.
 
-Start with `plot.py`. Pass a user's text through `text.py`, since Streamlit would read it as Markdown.
+Start with `live_parts.py`, which puts `Content` on a page. `markup.py`, `plot.py` and `text.py` make such content, and
+`widgets.py` ties Streamlit's own widgets to the session. Pass a user's text through `text.py`, which escapes it.
 """

@@ -1,4 +1,4 @@
-"""Text on the page. Everything here is escaped, since Streamlit's own text elements read Markdown."""
+"""Text as markup. Everything here is escaped, since Streamlit's own text elements read Markdown."""
 
 from collections.abc import Collection, Iterable, Sequence
 from html import escape
@@ -16,12 +16,20 @@ def typeset(text: str) -> str:
     return subscripted(escape(text))
 
 
+def caption_markup(text: str, tip: str = "") -> str:
+    return f'<div class="bnviz-caption" title="{escape(tip)}">{typeset(text)}</div>'
+
+
+def heading_markup(text: str) -> str:
+    return f'<div class="bnviz-heading">{typeset(text)}</div>'
+
+
 def caption(text: str, tip: str = "") -> None:
-    st.html(f'<div class="bnviz-caption" title="{escape(tip)}">{typeset(text)}</div>')
+    st.html(caption_markup(text, tip))
 
 
 def heading(text: str) -> None:
-    st.html(f'<div class="bnviz-heading">{typeset(text)}</div>')
+    st.html(heading_markup(text))
 
 
 def notice_markup(kind: str, text: str, control: str = "") -> str:
@@ -29,18 +37,18 @@ def notice_markup(kind: str, text: str, control: str = "") -> str:
     return f'<div class="bnviz-notice {kind}">{control}{typeset(text)}</div>'
 
 
-def notices(found: Iterable[Notice]) -> None:
-    if items := "".join(notice_markup(kind, text) for kind, text in found):
-        st.html(f'<div class="bnviz-notices" role="status">{items}</div>')
+def notices(found: Iterable[Notice]) -> str:
+    items = "".join(notice_markup(kind, text) for kind, text in found)
+    return f'<div class="bnviz-notices" role="status">{items}</div>'
 
 
-def tiles(found: Iterable[Tile]) -> None:
+def tiles(found: Iterable[Tile]) -> str:
     items = "".join(
         f'<div class="bnviz-tile" title="{escape(tip)}"><small>{typeset(label)}</small>'
         f"<b>{escape(value)}</b><small>{escape(below)}</small></div>"
         for label, value, below, tip in found
     )
-    st.html(f'<div class="bnviz-tiles">{items}</div>')
+    return f'<div class="bnviz-tiles">{items}</div>'
 
 
 def table_markup(
@@ -62,5 +70,5 @@ def table_markup(
     return f'<div class="bnviz-table" style="max-height:{height}" tabindex="0"><table>{label}{body}</table></div>'
 
 
-def tables(*markups: str) -> None:
-    st.html(f'<div class="bnviz-tables">{"".join(markups)}</div>')
+def tables(*markups: str) -> str:
+    return f'<div class="bnviz-tables">{"".join(markups)}</div>'

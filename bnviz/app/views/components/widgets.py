@@ -1,60 +1,76 @@
-"""Widgets that show and change the session's state, which is the one source of truth.
+"""Streamlit's widgets, showing and changing the session, which is the one source of truth.
 
-Setting a widget's value from the server is a race: a live poll that is already on its way reports the
-old value, and Streamlit takes that for the user's change. So a value that changed elsewhere gets a new
-widget instead, with the value as its default. That also survives page switches.
+Streamlit may cut a callback short when the user acts again. So nothing is done in callbacks: each script begins with
+`take_input`, which does whatever is still to do.
 """
 
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import streamlit as st
 
-from bnviz.app.views.state import action
+from bnviz.app.state.read_only_session import Binding
+from bnviz.app.views.components.live_parts import current_tab
 
 
-class Binding(NamedTuple):
-    name: str
-    value: Any
+@dataclass
+class _Widget:
+    key: str
+    value: Any  # as the browser last reported it, or else as it was drawn
     store: Callable[[Any], object]
 
 
-def remembered(name: str, default: object, allowed: Callable[[Any], bool] = lambda _: True) -> Binding:
-    """A value that lasts as long as the tab, or until it is no longer allowed."""
-    preferences = st.session_state.session.preferences
-    value = preferences[name] if name in preferences and allowed(preferences[name]) else default
-    return Binding(name, value, lambda new: preferences.__setitem__(name, new))
+def take_input() -> None:
+    """Changed values come before pressed buttons, so that a button acts on what was typed just before."""
+    tab, pressed = current_tab(), st.session_state.setdefault("pressed", [])
+    for widget in st.session_state.setdefault("widgets", {}).values():
+        if (value := st.session_state.get(widget.key, widget.value)) != widget.value:
+            tab.perform(partial(widget.store, value))
+            widget.value = value
+    while pressed:
+        tab.perform(pressed[0])
+        del pressed[0]
 
 
-def key_of(name: str) -> str:
-    return f"{name}_{st.session_state.get('generations', {}).get(name, 0)}"
+def action(act: Callable[..., object], *arguments: object) -> Callable[[], None]:
+    """For a button's `on_click`. Bad input becomes a message."""
+    return partial(st.session_state.pressed.append, partial(act, *arguments))
 
 
-def renew(name: str) -> None:
-    """Replace that widget with a new one. A menu is then closed, and an uploader empty."""
-    generations = st.session_state.setdefault("generations", {})
-    generations[name] = generations.get(name, 0) + 1
+def was_pressed(label: str, key: str, **options: Any) -> bool:
+    """A button whose action needs what this run of the script has worked out. No press is lost to a newer run."""
+    waiting = st.session_state.setdefault("waiting_buttons", set())
+    st.button(label, key=key, on_click=partial(waiting.add, key), **options)
+    if key in waiting:
+        waiting.remove(key)
+        return True
+    return False
 
 
 def menu(label: str, name: str, **options: Any) -> Any:
-    """A popover that `renew` closes. The style sheets find it by its name."""
-    return st.container(key=name, width="content").popover(label, key=key_of(name), on_change="rerun", **options)
+    return st.popover(label, key=name, on_change="rerun", **options)
+
+
+def close_menu(name: str) -> None:
+    """To come first in an action, which begins again if a newer run interrupts it here."""
+    st.session_state[name] = False
 
 
 def _show(widget: Callable[..., object], binding: Binding, *arguments: object, **options: object) -> Any:
-    if st.session_state.get(key_of(binding.name), binding.value) != binding.value:
-        renew(binding.name)
-    key, heard = key_of(binding.name), binding.value
-
-    def changed() -> None:
-        # A widget that has just left the page can report its last value once more, as if it were new.
-        nonlocal heard
-        if (value := st.session_state.get(key, heard)) != heard:
-            heard = value
-            action(binding.store, value)()
-
-    widget(*arguments, key=key, on_change=changed, **options)
+    # A value that changed elsewhere, as by a click on the graph, gets a new widget. Were the old one set instead,
+    # a request that is already on its way would report the old value as the user's choice.
+    shown = st.session_state.widgets.get(binding.name)
+    key = shown.key if shown and shown.value == binding.value else f"{binding.name}_{current_tab().script_runs}"
+    st.session_state.widgets[binding.name] = _Widget(key, binding.value, binding.store)
+    widget(*arguments, key=key, **options)
     return binding.value
+
+
+def file_uploader(label: str, name: str, take: Callable[[Any], object], **options: Any) -> None:
+    """It is empty again after each file, so that the same file can be given twice."""
+    _show(st.file_uploader, Binding(name, None, take), label, **options)
 
 
 def selectbox(label: str, choices: Iterable[Any], *, binding: Binding, **options: Any) -> Any:

@@ -1,17 +1,16 @@
 """Editing evidence: by clicks on a graph, from the keyboard, at random, or as likelihoods."""
 
-from html import escape
-
 import numpy as np
 import streamlit as st
 
+from bnviz.app.live.content import Act, Content
+from bnviz.app.state.read_only_session import Binding
 from bnviz.app.state.session import Session
 from bnviz.app.views.components import widgets
-from bnviz.app.views.components.clicks import Click
-from bnviz.app.views.components.panel import button, panel
+from bnviz.app.views.components.live_parts import live
+from bnviz.app.views.components.markup import button, panel, tag
 from bnviz.app.views.components.text import caption, heading
-from bnviz.app.views.components.widgets import Binding, remembered
-from bnviz.app.views.state import action
+from bnviz.app.views.components.widgets import action
 from bnviz.common.notation import counted
 from bnviz.sampling.random_evidence import random_evidence, random_nodes, usual_count
 
@@ -19,7 +18,7 @@ _NOT_OBSERVED, _SOFT = -1, -2
 _MOST_LISTED = 500
 
 
-def graph_clicked(session: Session, click: Click) -> None:
+def graph_clicked(session: Session, click: Act) -> None:
     """A state toggles, a node's name or dot selects it, and the background clears the selection."""
     node, state = click.get("node"), click.get("state")
     if node is None or node >= len(session.network):
@@ -52,23 +51,23 @@ def evidence_tools(session: Session, with_state: bool = True) -> None:
     menu = widgets.menu("Evidence", "evidence_menu")
     if menu.open:
         with menu:
-            evidence_list(session, "evidence_in_menu")
+            live("evidence", lambda: evidence_list(session, "evidence_in_menu"))
             _evidence_menu(session, not with_state)
     st.button("Clear", on_click=action(session.set_evidence, {}), disabled=not session.workspace.evidence, key="clear")
 
 
-def evidence_list(session: Session, name: str) -> None:
+def evidence_list(session: Session, name: str) -> Content:
     """Each observation, with a button that retracts it."""
     query, items = session.query, []
     for node in query.observed[:_MOST_LISTED]:
         about = session.network.nodes[node]
         soft = "" if node in query.hard else " : ".join(f"{value:g}" for value in query.soft[node].tolist())
         words = f"{about.title} ≈ {soft}" if soft else f"{about.title} = {about.states[query.hard[node]]}"
-        items.append(f"<li>{button(escape(words), node=node)}{button('×', f'Retract {words}', retract=node)}</li>")
+        items.append(tag("li", button(words, {"node": node}) + button("×", {"retract": node}, f"Retract {words}")))
     if rest := len(query.observed) - len(items):
         items.append(f"<li>and {rest:,} more</li>")
 
-    def clicked(click: Click) -> None:
+    def clicked(click: Act) -> None:
         if click.get("retract") in query.observed:
             session.observe(click["retract"], None)
         elif click.get("node") in query.observed:
@@ -76,7 +75,7 @@ def evidence_list(session: Session, name: str) -> None:
 
     count = counted(len(query.observed), "observation") if items else "No evidence"
     markup = f'<ul class="bnviz-evidence" data-scroll="evidence"><li><b>{count}</b></li>{"".join(items)}</ul>'
-    panel(name, markup, action(clicked))
+    return panel(name, markup, clicked)
 
 
 def _state_box(session: Session) -> None:
@@ -109,10 +108,10 @@ def _evidence_menu(session: Session, with_state: bool) -> None:
     heading("Random evidence (always possible)")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         usual = usual_count(network)
-        fits = remembered("random_count", usual, lambda count: count <= len(network))
+        fits = session.remembered("random_count", usual, lambda count: count <= len(network))
         count = widgets.number_input("Observations", 1, len(network), width=120, binding=fits)
-        leaves = widgets.toggle("Leaves first", binding=remembered("random_leaves", True))
-        unlikely = widgets.toggle("Unlikely", binding=remembered("random_unlikely", True))
+        leaves = widgets.toggle("Leaves first", binding=session.remembered("random_leaves", True))
+        unlikely = widgets.toggle("Unlikely", binding=session.remembered("random_unlikely", True))
 
         def draw() -> None:
             random = np.random.default_rng()

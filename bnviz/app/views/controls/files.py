@@ -2,20 +2,19 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Literal
+from typing import Any, Literal
 
 import streamlit as st
 
 from bnviz.app.state.origin import Origin
 from bnviz.app.state.session import Session
 from bnviz.app.storage import exports
+from bnviz.app.storage.browser.browser_storage import BrowserStorage
 from bnviz.app.storage.links import what_a_link_lacks
-from bnviz.app.storage.workspace_file import dump_workspace, fits_a_file, is_workspace, load_workspace
+from bnviz.app.storage.workspace_file import dump_workspace, fits_a_file, is_workspace, read_workspace
 from bnviz.app.views.components import widgets
 from bnviz.app.views.components.text import caption
-from bnviz.app.views.components.widgets import remembered
-from bnviz.app.views.keeping import forget_control
-from bnviz.app.views.state import action
+from bnviz.app.views.components.widgets import action
 from bnviz.errors import BnvizError
 from bnviz.formats.evidence.files import evidence_csv, evidence_json, read_cases
 from bnviz.formats.evidence.uai import is_marginals_file, read_marginals
@@ -25,36 +24,27 @@ from bnviz.formats.text.shell_words import POSIX, POWERSHELL, SHELLS, command_te
 
 
 def uploader(label: str, name: str, take: Callable[[str, bytes], None], help: str | None = None) -> None:
-    """The widget is emptied after each file, so that the same file can be given again."""
-    key = widgets.key_of(name)
-
-    def open_file(file_name: str, data: bytes) -> None:
+    def open_file(file: Any) -> None:
+        widgets.close_menu("open_menu")
         try:
-            take(file_name, data)
+            take(file.name, file.getvalue())
         except BnvizError as problem:
-            raise BnvizError(f"{file_name} was not opened, and nothing has changed. {problem}") from None
+            raise BnvizError(f"{file.name} was not opened, and nothing has changed. {problem}") from None
 
-    def received() -> None:
-        # A poll that was on its way reports the file once more, after its widget has left the page.
-        file, taken = st.session_state.get(key), st.session_state.setdefault("taken_files", set())
-        if file and file.file_id not in taken:
-            taken.add(file.file_id)
-            widgets.renew(name)
-            widgets.renew("open_menu")
-            action(open_file, file.name, file.getvalue())()
-
-    st.file_uploader(label, key=key, on_change=received, help=help)
+    widgets.file_uploader(label, name, open_file, help=help)
 
 
 def open_menu(session: Session) -> None:
     origin = session.workspace.origin
 
     def take_network(name: str, data: bytes) -> None:
+        problems: list[str] = []
         if is_workspace(data):
-            session.open(load_workspace(data))
+            workspace, problems = read_workspace(data)
+            session.open(workspace)
         else:
             session.open_network(Origin(file_name=name), read_network(data, name), {})
-        for notice in session.network.notices:
+        for notice in (*problems, *session.network.notices):
             session.say("warning", notice)
 
     def take_evidence(name: str, data: bytes) -> None:
@@ -74,8 +64,8 @@ def open_menu(session: Session) -> None:
             session.say("warning", notice)
 
     def remove() -> None:
+        widgets.close_menu("open_menu")
         session.remove_network(origin)
-        widgets.renew("open_menu")
 
     with widgets.menu("Open", "open_menu", icon=":material/folder_open:"):
         uploader("Network or saved workspace", "network_file", take_network)
@@ -95,15 +85,17 @@ def download(label: str, file_name: str, content: Callable[[], bytes | str], dis
     st.download_button(label, content, file_name, on_click="ignore", disabled=disabled, key=f"download_{file_name}")
 
 
-def command_box(words: Sequence[str], name: str, height: int | Literal["content"] = "content") -> None:
+def command_box(
+    session: Session, words: Sequence[str], name: str, height: int | Literal["content"] = "content"
+) -> None:
     """A command, quoted for the shell that the user picks. The first guess follows the browser's system."""
     usual = POWERSHELL if "Windows" in st.context.headers.get("User-Agent", "") else POSIX
-    choice = remembered("shell", usual, SHELLS.__contains__)._replace(name=f"shell_{name}")
+    choice = session.remembered("shell", usual, SHELLS.__contains__)._replace(name=f"shell_{name}")
     shell = widgets.segmented_control("Shell", SHELLS, label_visibility="collapsed", binding=choice)
     st.code(command_text(words, shell), "bash" if shell == POSIX else None, wrap_lines=True, height=height)
 
 
-def save_menu(session: Session) -> None:
+def save_menu(session: Session, storage: BrowserStorage) -> None:
     menu = widgets.menu("Save and share", "save_menu", icon=":material/download:")
     if not menu.open:
         return
@@ -137,8 +129,19 @@ def save_menu(session: Session) -> None:
         python, shell = st.tabs(["Python", "Command line"])
         python.code(exports.python_code(workspace, setup), "python", wrap_lines=True, height=170)
         with shell:
-            command_box(exports.command_words(workspace, setup), "run", height=125)
+            command_box(session, exports.command_words(workspace, setup), "run", height=125)
         caption(
             f"This reproduces {'the run on screen' if run else 'the present set-up'}, given the files that it names."
         )
-        forget_control(session)
+        _forget_control(storage)
+
+
+def _forget_control(storage: BrowserStorage) -> None:
+    def forget() -> None:
+        widgets.close_menu("save_menu")
+        storage.forget()
+
+    caption(storage.trouble or "Your networks, runs and studies are kept in this browser, and nowhere on the server.")
+    with st.expander("On a shared computer"), st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        caption("Removes every network, run and study from this browser, in all its tabs. It cannot be undone.")
+        st.button("Forget everything", icon=":material/delete_forever:", on_click=action(forget), key="forget")

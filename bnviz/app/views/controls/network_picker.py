@@ -8,12 +8,12 @@ import numpy as np
 import streamlit as st
 
 from bnviz.app.state.origin import MOST_SYNTHETIC_NODES, Origin
+from bnviz.app.state.read_only_session import Binding
 from bnviz.app.state.session import Session
 from bnviz.app.state.workspace import CaseTable, first_scenario, fits
 from bnviz.app.views.components import widgets
 from bnviz.app.views.components.text import caption
-from bnviz.app.views.components.widgets import Binding
-from bnviz.app.views.state import action
+from bnviz.app.views.components.widgets import action
 from bnviz.common.notation import counted
 from bnviz.formats.samples import catalogue
 from bnviz.model.query import Evidence

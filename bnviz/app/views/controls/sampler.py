@@ -9,11 +9,11 @@ import streamlit as st
 
 from bnviz.algorithms.parameters import PARAMETERS, Parameter, Value, show
 from bnviz.algorithms.registry import ALGORITHMS
+from bnviz.app.state.read_only_session import Binding
 from bnviz.app.state.session import Session
 from bnviz.app.tasks.limits import limits
 from bnviz.app.views.components import widgets
 from bnviz.app.views.components.text import caption, typeset
-from bnviz.app.views.components.widgets import Binding, remembered
 from bnviz.sampling.budget import DEFAULT_SAMPLES, Budget
 
 MOST_SAMPLES = 1_000_000_000
@@ -77,7 +77,7 @@ def sampler_controls(session: Session) -> None:
     )
     algorithm, options = ALGORITHMS[workspace.algorithm], workspace.options
     caption(f"{algorithm.summary} ({algorithm.source})")
-    in_effect, typed = algorithm.in_effect(options), remembered("typed_values", False)
+    in_effect, typed = algorithm.in_effect(options), session.remembered("typed_values", False)
     sliders = [name for name in in_effect if PARAMETERS[name].stops]
 
     def slide(name: str, value: object) -> None:
@@ -95,7 +95,7 @@ def sampler_controls(session: Session) -> None:
     if folded.open:
         with folded:
             if sliders:
-                widgets.toggle("Run again when a slider moves", binding=remembered("reruns", True))
+                widgets.toggle("Run again when a slider moves", binding=session.remembered("reruns", True))
                 widgets.toggle("Type values instead of sliding", binding=typed)
             if algorithm.draws_samples:
                 _budget_controls(session)

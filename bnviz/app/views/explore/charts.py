@@ -1,18 +1,14 @@
 """The error chart with the runs so far, and under it one chart of why."""
 
-import streamlit as st
-
 from bnviz.algorithms.registry import ALGORITHMS
+from bnviz.app.live.content import Act, Content, joined
 from bnviz.app.state.diagnosis import paths_task
+from bnviz.app.state.read_only_session import Binding
 from bnviz.app.state.session import Session
 from bnviz.app.tasks.task import Task
-from bnviz.app.views.components import widgets
-from bnviz.app.views.components.clicks import Click
+from bnviz.app.views.components.markup import choices, slider, toolbar
 from bnviz.app.views.components.plot import Choices, plot
-from bnviz.app.views.components.text import caption
-from bnviz.app.views.components.widgets import remembered
 from bnviz.app.views.explore.run_list import run_list
-from bnviz.app.views.state import action
 from bnviz.exact.solve import Posterior
 from bnviz.figures.along_the_draw import X_TITLE, Y_TITLE, along_the_draw
 from bnviz.figures.cards import Beliefs
@@ -26,34 +22,33 @@ from bnviz.runs.record import RunView
 ALONG = "Along the draw"
 
 
-def charts(session: Session, beliefs: Beliefs, reference: Task[Posterior]) -> None:
+def charts(session: Session, beliefs: Beliefs, reference: Task[Posterior]) -> Content:
     runs, run = session.runs(), session.current_run or RunView(session.workspace.setup)
-    budget, against = run.setup.budget, remembered("against", "Samples", AXES.__contains__)
+    budget, against = run.setup.budget, session.remembered("against", "Samples", AXES.__contains__)
     best_known = beliefs.estimate if beliefs.exact is None else beliefs.exact
     limit = None if best_known is None else sampling_limit(session.query, best_known)
     exact = beliefs.exact is not None or not (runs or reference.done)
     planned = 0 if budget.target_error else int(budget.samples or budget.work or 0)
 
-    def choose_axis(click: Click) -> None:
+    def choose_axis(click: Act) -> None:
         if click.get("choice") in AXES:
             against.store(click["choice"])
 
-    def select(click: Click) -> None:
+    def select(click: Act) -> None:
         if click.get("node", len(session.network)) < len(session.network):
             session.selected = click["node"]
 
     chart = error_chart(runs, limit, exact, planned, against.value, legend=False)
-    plot(
-        "error", chart, "100%", "The error of each run", action(choose_axis), Choices("Against", [*AXES], against.value)
-    )
-    run_list(session, curves_of(runs, exact))
+    axes, glides = Choices("Against", [*AXES], against.value), session.is_paced
     views = _views(run)
-    usual = "Learning" if run.learning and run.status == "running" else views[0]
-    choice = remembered("view", usual, views.__contains__)._replace(name=f"view_{'_'.join(views)}")
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="views"):
-        view = widgets.segmented_control("Chart", views, label_visibility="collapsed", binding=choice)
-        second = _second_chart(session, view, run, beliefs)
-    plot("weights", second, "100%", view, action(select))
+    view = session.choice("view", "Learning" if run.learning and run.status == "running" else views[0], views)
+    second = _second_chart(session, view.value, run, beliefs)
+    return joined(
+        plot("error", chart, "The error of each run", choose_axis, axes, glides=glides),
+        run_list(session, curves_of(runs, exact)),
+        toolbar(choices("Chart", views, view), _checkpoint_choice(session, run) if view.value == "Checkpoints" else ""),
+        plot("weights", second, view.value, select, share=1.4 if view.value == ALONG else 1.08, glides=glides),
+    )
 
 
 def _views(run: RunView) -> list[str]:
@@ -68,7 +63,8 @@ def _views(run: RunView) -> list[str]:
 def _second_chart(session: Session, view: str, run: RunView, beliefs: Beliefs) -> Figure:
     algorithm = ALGORITHMS[run.setup.setting.algorithm]
     if view == "Checkpoints":
-        return _checkpoint(run)
+        checkpoints = run.control.checkpoints if run.control else ()
+        return checkpoint_chart(checkpoints[_checkpoint(session, len(checkpoints)).value] if checkpoints else None)
     if not algorithm.draws_samples:
         return empty("log₁₀ weight", "Share", f"{algorithm.title} draws no samples")
     if view == ALONG:
@@ -88,17 +84,14 @@ def _along(session: Session) -> Figure:
     return empty(X_TITLE, Y_TITLE, reason if task.done else "Drawing some samples…")
 
 
-def _checkpoint(run: RunView) -> Figure:
-    checkpoints = {checkpoint.number: checkpoint for checkpoint in run.control.checkpoints} if run.control else {}
-    if not checkpoints:
-        return checkpoint_chart(None)
-    number = widgets.selectbox(
-        "Checkpoint",
-        checkpoints,
-        format_func=lambda number: f"After node {checkpoints[number].nodes_drawn}",
-        label_visibility="collapsed",
-        width=145,
-        binding=remembered("checkpoint", max(checkpoints), checkpoints.__contains__),
-    )
-    caption(f"{checkpoints[number].rejected:,} rejected, {checkpoints[number].split:,} split")
-    return checkpoint_chart(checkpoints[number])
+def _checkpoint(session: Session, count: int) -> Binding:
+    return session.choice("checkpoint", count - 1, range(count))
+
+
+def _checkpoint_choice(session: Session, run: RunView) -> Content | str:
+    if not (run.control and run.control.checkpoints):
+        return ""
+    count = len(run.control.checkpoints)
+    chosen = run.control.checkpoints[_checkpoint(session, count).value]
+    words = f"{chosen.nodes_drawn}: {chosen.rejected:,} rejected, {chosen.split:,} split"
+    return slider("After node", count - 1, _checkpoint(session, count), words)

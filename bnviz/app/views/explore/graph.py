@@ -2,14 +2,13 @@
 
 from dataclasses import replace
 
+from bnviz.app.live.content import Act, Content
 from bnviz.app.state.diagnosis import blame_task
+from bnviz.app.state.read_only_session import Binding
 from bnviz.app.state.session import Session
 from bnviz.app.tasks.task import Task
-from bnviz.app.views.components.clicks import Click
 from bnviz.app.views.components.plot import Choices, plot
-from bnviz.app.views.components.widgets import Binding, remembered
 from bnviz.app.views.controls.evidence import graph_clicked
-from bnviz.app.views.state import action
 from bnviz.figures.drawing import drawing_of
 from bnviz.figures.network import Colouring, network_figure
 from bnviz.figures.node_summary import COLOURINGS, NodeSummary
@@ -19,25 +18,24 @@ from bnviz.proposals.blame import Blame
 _BLANKET_ASPECT = 1.6
 
 
-def _colouring_choice() -> Binding:
-    return remembered("colouring", COLOURINGS[0], COLOURINGS.__contains__)
+def _colouring_choice(session: Session) -> Binding:
+    return session.remembered("colouring", COLOURINGS[0], COLOURINGS.__contains__)
 
 
-def blanket_choice() -> Binding:
-    return remembered("blanket", False)
+def blanket_choice(session: Session) -> Binding:
+    return session.remembered("blanket", False)
 
 
-def graph(session: Session, summary: NodeSummary) -> None:
-    # A layout takes long enough for the next click to arrive meanwhile, so all is drawn from one moment.
-    query, selected, choice = summary.query, session.selected, _colouring_choice()
+def graph(session: Session, summary: NodeSummary) -> Content:
+    query, selected, choice = summary.query, session.selected, _colouring_choice(session)
     network = query.network
-    alone = markov_blanket(network, selected) if blanket_choice().value and selected is not None else None
+    alone = markov_blanket(network, selected) if blanket_choice(session).value and selected is not None else None
     drawing = drawing_of(network, alone, aspect=_BLANKET_ASPECT if alone else 1.0)
     blame = blame_task(session).wait_briefly() if choice.value == "Blame" else None
     summary = replace(summary, blame=blame.result) if blame else summary
     colouring = _explained(summary.colouring(choice.value), choice.value, session, blame)
 
-    def clicked(click: Click) -> None:
+    def clicked(click: Act) -> None:
         if click.get("choice") in COLOURINGS:
             choice.store(click["choice"])
         else:
@@ -46,7 +44,8 @@ def graph(session: Session, summary: NodeSummary) -> None:
     figure = network_figure(
         drawing, query, summary.beliefs, selected, colouring=colouring, follow=True, as_cards=bool(alone)
     )
-    plot("network", figure, "100%", "The network", action(clicked), Choices("Colour by", COLOURINGS, choice.value))
+    colourings = Choices("Colour by", COLOURINGS, choice.value)
+    return plot("network", figure, "The network", clicked, colourings, glides=session.is_paced)
 
 
 def _explained(colouring: Colouring, kind: str, session: Session, blame: Task[Blame | None] | None) -> Colouring:

@@ -2,35 +2,35 @@
 
 from html import escape
 
+from bnviz.app.live.content import Act, Content
 from bnviz.app.state.session import Session
-from bnviz.app.views.components.clicks import Click
-from bnviz.app.views.components.panel import button, panel
+from bnviz.app.views.components.markup import button, panel, rich_button
 from bnviz.app.views.controls.evidence import graph_clicked
 from bnviz.app.views.explore.graph import blanket_choice
-from bnviz.app.views.state import action
 from bnviz.figures.cards import Beliefs, Readings
 from bnviz.model.query import Query
 
 _MOST_STATES = 300
 
 
-def node_card(session: Session, node: int, beliefs: Beliefs) -> None:
-    blanket, query = blanket_choice(), session.query
+def node_card(session: Session, node: int, beliefs: Beliefs) -> Content:
+    blanket, query = blanket_choice(session), session.query
     title = escape(("≈ " if node in query.soft else "") + session.network.nodes[node].title)
 
-    def clicked(click: Click) -> None:
+    def clicked(click: Act) -> None:
         if "blanket" in click:
             blanket.store(click["blanket"])
         else:
             graph_clicked(session, click)
 
+    alone = rich_button("Markov blanket only", {"blanket": not blanket.value}, pressed=blanket.value)
     markup = (
         f'<div class="bnviz-card{" observed" * (node in query.observed)}">'
-        f'<header><b title="{title}">{title}</b>{button("×", "Close the card")}</header>'
-        f'<div class="states" data-scroll="{node}">{_states(query, node, beliefs)}</div>'
-        f"<footer>{button('Markov blanket only', pressed=blanket.value, blanket=not blanket.value)}</footer></div>"
+        f'<header><b title="{title}">{title}</b>{button("×", {}, "Close the card")}</header>'
+        f'<div class="states" data-key="{node}">{_states(query, node, beliefs)}</div>'
+        f"<footer>{alone}</footer></div>"
     )
-    panel("card", markup, action(clicked))
+    return panel("card", markup, clicked)
 
 
 def _states(query: Query, node: int, beliefs: Beliefs) -> str:
@@ -46,7 +46,7 @@ def _states(query: Query, node: int, beliefs: Beliefs) -> str:
         cells = f'<span title="{escape(name)}">{escape(name)}</span><span>{escape(readings.labels[at])}</span>'
         chosen = query.hard.get(node) == state
         label = f"{'Retract' if chosen else 'Observe'} {name}"
-        rows.append(button(f"{cells}<span>{marks}</span>", label, chosen, node=node, state=state))
+        rows.append(rich_button(f"{cells}<span>{marks}</span>", {"node": node, "state": state}, label, chosen))
     hidden = len(names) - len(rows)
     return "".join(rows) + (f"<small>{hidden:,} more, under Evidence</small>" if hidden else "")
 

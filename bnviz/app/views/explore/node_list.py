@@ -3,15 +3,11 @@
 from html import escape
 
 import numpy as np
-import streamlit as st
 
+from bnviz.app.live.content import Act, Content, Download, joined
 from bnviz.app.state.session import Session
-from bnviz.app.views.components import widgets
-from bnviz.app.views.components.clicks import Click
-from bnviz.app.views.components.panel import acts, button, panel
-from bnviz.app.views.components.widgets import remembered
+from bnviz.app.views.components.markup import button, field, panel, tag
 from bnviz.app.views.controls.evidence import evidence_list
-from bnviz.app.views.state import action
 from bnviz.common.notation import compact
 from bnviz.figures.cards import percent, percents
 from bnviz.figures.node_summary import NodeSummary
@@ -44,39 +40,46 @@ def listed_nodes(summary: NodeSummary, column: str, reverse: bool, wanted: str) 
     return [n for n in order if wanted in f"{nodes[n].name}\n{nodes[n].title}\n{summary.state_name(n)}".casefold()]
 
 
-def node_list(session: Session, summary: NodeSummary) -> None:
-    column, reverse = remembered("sorted_by", "Shift", _COLUMNS.__contains__), remembered("sorted_in_reverse", False)
-    wanted = remembered(f"node_filter_{session.workspace.origin.label}", "")
-    length = remembered("listed_nodes", _PAGE)
+def node_list(session: Session, summary: NodeSummary) -> Content:
+    column, reverse = (
+        session.remembered("sorted_by", "Shift", _COLUMNS.__contains__),
+        session.remembered("sorted_in_reverse", False),
+    )
+    wanted = session.remembered(f"node_filter_{session.workspace.origin.label}", "")
+    length = session.remembered("listed_nodes", _PAGE)
     nodes = listed_nodes(summary, column.value, reverse.value, wanted.value)
 
-    def clicked(click: Click) -> None:
+    def clicked(click: Act) -> Download | None:
         if click.get("column") in _COLUMNS:
             reverse.store(click["column"] == column.value and not reverse.value)
             column.store(click["column"])
             length.store(_PAGE)
+        elif "csv" in click:
+            return Download("nodes.csv", summary.csv(nodes).decode())
+        elif "text" in click:
+            wanted.store(click["text"])
         elif "length" in click:
             length.store(click["length"])
         elif click.get("node", len(session.network)) < len(session.network):
             session.selected = click["node"]
+        return None
 
-    evidence_list(session, "evidence")
-    with st.container(horizontal=True, wrap=False, gap="xsmall", key="node_tools"):
-        widgets.text_input(
-            "Filter the nodes", placeholder="Filter", label_visibility="collapsed", live=True, binding=wanted
-        )
-        st.download_button(
-            "CSV", lambda: summary.csv(nodes), "nodes.csv", on_click="ignore", icon=":material/download:"
-        )
+    tools = field("Filter the nodes", wanted.value, {}, "filter", placeholder="Filter", data_live="")
+    tools += button("CSV", {"csv": True})
     rest = len(nodes) - length.value
-    foot = button(f"Show {min(rest, 3 * _PAGE)} more of {rest:,}", length=length.value + 3 * _PAGE) if rest > 0 else ""
+    more = button(f"Show {min(rest, 3 * _PAGE)} more of {rest:,}", {"length": length.value + 3 * _PAGE})
+    foot = more * (rest > 0)
     markup = (
-        f'<div class="bnviz-table bnviz-nodes" data-scroll="{column.value} {reverse.value}"><table>'
+        f'<div class="bnviz-table bnviz-nodes" data-key="{column.value} {reverse.value}"><table>'
         f"<thead><tr>{_headings(summary, column.value, reverse.value)}</tr></thead>"
         f"<tbody>{_rows(summary, nodes[: length.value], session.selected)}</tbody></table>"
         f"<p>{foot if nodes else 'No node fits the filter.'}</p></div>"
     )
-    panel("nodes", markup, action(clicked))
+    return joined(
+        evidence_list(session, "evidence"),
+        panel("node_tools", tools, clicked, "buttons"),
+        panel("nodes", markup, clicked),
+    )
 
 
 def _headings(summary: NodeSummary, sorted_by: str, reverse: bool) -> str:
@@ -88,7 +91,7 @@ def _headings(summary: NodeSummary, sorted_by: str, reverse: bool) -> str:
     cells = []
     for name, tip in _COLUMNS.items():
         order = "none" if name != sorted_by else "ascending" if reverse != (name == "Node") else "descending"
-        control = button(f"Est. {name.lower()}" if estimated.get(name) else name, column=name)
+        control = button(f"Est. {name.lower()}" if estimated.get(name) else name, {"column": name})
         cells.append(
             f'<th class="{"number" * (name != "Node")}" aria-sort="{order}" title="{escape(tip)}">{control}</th>'
         )
@@ -115,5 +118,5 @@ def _rows(summary: NodeSummary, nodes: list[int], selected: int | None) -> str:
         name = f'<button type="button" title="{title} = {state}">{title} <small>= {state}</small></button>'
         kind = "selected" if node == selected else "observed" if node in query.observed else ""
         numbers = "".join(f'<td class="number">{escape(cell) or "–"}</td>' for cell in cells)
-        rows.append(f'<tr class="{kind}" {acts(node=node)}><td>{name}</td>{numbers}</tr>')
+        rows.append(tag("tr", f"<td>{name}</td>{numbers}", class_=kind, data_act={"node": node}))
     return "".join(rows)

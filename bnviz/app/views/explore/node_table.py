@@ -5,11 +5,13 @@ from html import escape
 
 import numpy as np
 
+from bnviz.app.live.content import Act, Content
 from bnviz.app.state.session import Session
 from bnviz.app.tasks.task import Task
 from bnviz.app.views.build.actions import perform
+from bnviz.app.views.build.build_state import show_blank
 from bnviz.app.views.build.grid import probability_field
-from bnviz.app.views.components.form import Action, form
+from bnviz.app.views.components.markup import form
 from bnviz.common.arrays import Floats
 from bnviz.common.notation import compact, counted
 from bnviz.editing.tables import rows_of
@@ -21,10 +23,10 @@ from bnviz.proposals.blame import Blame, TableBlame
 
 _MOST_LINES = 240
 _FEW_STATES = 4
-_P_HEADING = '<span title="Click a number to change it. The rest of its row adjusts.">P ✎</span>'
+_P_HEADING = '<span title="Act a number to change it. The rest of its row adjusts.">P ✎</span>'
 
 
-def node_table(session: Session, node: int, judging: Task[Blame | None]) -> None:
+def node_table(session: Session, node: int, judging: Task[Blame | None]) -> Content:
     blame, query = judging.result, session.query
     if blame and (table := blame.tables.get(node)):
         markup = judged_markup(query, node, table, blame)
@@ -35,13 +37,14 @@ def node_table(session: Session, node: int, judging: Task[Blame | None]) -> None
     else:
         markup = own_markup(query.network, node, _why_no_q(query, node, judging))
 
-    def edit(act: Action) -> None:
+    def edit(act: Act) -> None:
         before = session.network
+        show_blank(session, False)
         perform(session, act)
         if session.network is not before:
             session.run_again()
 
-    form("table", f'<div class="bnviz-table bnviz-rows" tabindex="0" data-scroll="{node}">{markup}</div>', edit)
+    return form("table", f'<div class="bnviz-table bnviz-rows" tabindex="0" data-key="{node}">{markup}</div>', edit)
 
 
 def _why_no_q(query: Query, node: int, judging: Task[Blame | None]) -> str:

@@ -2,14 +2,13 @@
 
 from bnviz.algorithms.learner import REMEDY_ESS, STARVED
 from bnviz.algorithms.registry import ALGORITHMS
+from bnviz.app.live.content import Act, Content
 from bnviz.app.state.session import Session
 from bnviz.app.tasks.task import Task
-from bnviz.app.views.components.clicks import Click
-from bnviz.app.views.components.panel import button, panel
+from bnviz.app.views.components.markup import button, panel, tag
 from bnviz.app.views.components.text import Notice, notice_markup
 from bnviz.app.views.explore.charts import ALONG
 from bnviz.app.views.shell import compile_notices
-from bnviz.app.views.state import action
 from bnviz.errors import ImpossibleEvidenceError
 from bnviz.exact.solve import Posterior
 from bnviz.runs.record import RunView
@@ -23,7 +22,7 @@ _ALONG_HINT = (
 _REMEDIES = {"cv_c": ("Turn control on", 0), "min_ess": ("Temper the weights", REMEDY_ESS)}
 
 
-def run_notices(session: Session, run: RunView | None, reference: Task[Posterior]) -> None:
+def run_notices(session: Session, run: RunView | None, reference: Task[Posterior]) -> Content:
     """During a run the strip keeps its height, so that a notice moves nothing. Hints fill what room is left."""
     found = compile_notices(session) + _findings(session, run, reference)
     shows_paths = session.preferences.get("view") == ALONG and session.preferences.get("side") != "Nodes"
@@ -32,7 +31,7 @@ def run_notices(session: Session, run: RunView | None, reference: Task[Posterior
     found += [("hint", hint) for hint in hints[: max(room, 0)]]
     found = [(kind, text) for kind, text in found if not session.presenting or kind not in ("hint", "success")]
 
-    def mend(click: Click) -> None:
+    def mend(click: Act) -> None:
         if "algorithm" in click:
             session.set_algorithm(click["algorithm"])
         else:
@@ -43,13 +42,13 @@ def run_notices(session: Session, run: RunView | None, reference: Task[Posterior
         if run is None or run.setup != session.workspace.setup:
             return ""
         if NO_WEIGHT in text and session.workspace.algorithm != "auto":
-            return button("Run Auto", algorithm="auto")
+            return button("Run Auto", {"algorithm": "auto"})
         name = _remedy(text)
-        return button(_REMEDIES[name][0], parameter=name) if name and name in session.workspace.options else ""
+        return button(_REMEDIES[name][0], {"parameter": name}) if name and name in session.workspace.options else ""
 
     items = "".join(notice_markup(kind, text, control(text)) for kind, text in found)
     classes = "bnviz-notices" + " fixed" * (session.run_state == "running") + " short" * bool(session.messages)
-    panel("notices", f'<div class="{classes}" role="status" data-scroll="notices">{items}</div>', action(mend))
+    return panel("notices", tag("div", items, class_=classes, role="status"), mend)
 
 
 def _remedy(warning: str) -> str | None:
@@ -89,7 +88,7 @@ def _about_run(run: RunView) -> list[Notice]:
 
 
 def _hints(run: RunView | None, exact: bool) -> list[str]:
-    clicks = "Click a node for its card and tables, and a state to observe or retract it. Zoom in for more detail."
+    clicks = "Act a node for its card and tables, and a state to observe or retract it. Zoom in for more detail."
     if run is None:
         return ["Press Run. Then try Likelihood weighting and EPIS-BN: earlier runs stay on the chart.", clicks]
     hints = ["Setting up the sampler…"] * (run.status == "running" and not run.samples)

@@ -2,13 +2,13 @@
 
 import streamlit as st
 
+from bnviz.app.views.components.live_parts import live
 from bnviz.app.views.controls.evidence import evidence_tools
 from bnviz.app.views.controls.network_picker import network_picker
 from bnviz.app.views.controls.sampler import sampler_controls
 from bnviz.app.views.explore.results import results, side_choice
 from bnviz.app.views.explore.run_controls import run_controls
 from bnviz.app.views.shell import page
-from bnviz.app.views.state import live
 from bnviz.common.paths import ASSETS
 
 
@@ -21,7 +21,7 @@ def explore() -> None:
         with st.container(horizontal=True, vertical_alignment="center", gap="xxsmall", key="toolbar"):
             evidence_tools(session, with_state=False)
             st.space("stretch")
-            side_choice()
+            side_choice(session)
             with st.container(horizontal=True, gap="xxsmall", width="content", key="run_controls"):
                 run_controls(session)
-        live(session, lambda: results(session))
+        live("results", lambda: results(session))

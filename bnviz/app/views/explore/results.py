@@ -3,13 +3,14 @@
 from dataclasses import replace
 
 import numpy as np
-import streamlit as st
 
+from bnviz.app.live.content import Content
 from bnviz.app.state.diagnosis import Prior, blame_task, prior_task
+from bnviz.app.state.read_only_session import Binding
 from bnviz.app.state.session import Session
 from bnviz.app.views.components import widgets
+from bnviz.app.views.components.markup import box, column, row
 from bnviz.app.views.components.text import tiles
-from bnviz.app.views.components.widgets import Binding, remembered
 from bnviz.app.views.explore.charts import charts
 from bnviz.app.views.explore.graph import graph
 from bnviz.app.views.explore.node_card import node_card
@@ -20,19 +21,21 @@ from bnviz.figures.cards import Beliefs
 from bnviz.figures.node_summary import NodeSummary
 from bnviz.runs.record import RunView
 
-_QUICK_RUN = 0.3  # seconds: a run at full speed that ends this soon comes whole with its first frame
+_QUICK_RUN = 0.1  # seconds: a run at full speed that ends this soon comes whole with its first frame
 _SIDES = ("Charts", "Nodes")
 
 
-def _side() -> Binding:
-    return remembered("side", _SIDES[0], _SIDES.__contains__)
+def _side(session: Session) -> Binding:
+    return session.remembered("side", _SIDES[0], _SIDES.__contains__)
 
 
-def side_choice() -> None:
-    widgets.segmented_control("Beside the graph", _SIDES, label_visibility="collapsed", wrap=False, binding=_side())
+def side_choice(session: Session) -> None:
+    widgets.segmented_control(
+        "Beside the graph", _SIDES, label_visibility="collapsed", wrap=False, binding=_side(session)
+    )
 
 
-def results(session: Session) -> None:
+def results(session: Session) -> Content:
     reference = session.reference().wait_briefly()
     session.wait_for_run(_QUICK_RUN)
     exact, run = reference.result, session.current_run
@@ -44,22 +47,20 @@ def results(session: Session) -> None:
     # Without evidence the beliefs are the prior, and sampling noise must not pass for a shift.
     prior = prior_task(session).wait_briefly().result if session.query.observed else Prior(beliefs.shown, exact is None)
     summary = NodeSummary(session.query, beliefs, *(prior or (None, False)))
-    run_notices(session, run, reference)
-    with st.container(key="explore", horizontal=True, wrap=False, gap="xsmall"):
-        with st.container(key="explore_left"):
-            # The graph is sent before the blame is asked for, so that a click need not wait for that.
-            graph(session, summary)
-            if session.selected is not None:
-                # It brings all of editing with it, which the first page need not wait for.
-                from bnviz.app.views.explore.node_table import node_table
+    numbers = tiles(run_tiles(run or RunView(session.workspace.setup), exact, bool(session.network.likelihoods)))
+    if _side(session).value == "Nodes":
+        beside = node_list(session, replace(summary, blame=blame_task(session).wait_briefly().result))
+    else:
+        beside = charts(session, beliefs, reference)
+    left = column(graph(session, summary), _selection(session, beliefs), share=1.3)
+    return column(run_notices(session, run, reference), row(left, column(numbers, beside)))
 
-                with st.container(key="selection", horizontal=True, wrap=False, gap="xsmall"):
-                    node_card(session, session.selected, beliefs)
-                    with st.container(key="selection_table"):
-                        node_table(session, session.selected, blame_task(session).wait_briefly())
-        with st.container(key="explore_right"):
-            tiles(run_tiles(run or RunView(session.workspace.setup), exact, bool(session.network.likelihoods)))
-            if _side().value == "Nodes":
-                node_list(session, replace(summary, blame=blame_task(session).wait_briefly().result))
-            else:
-                charts(session, beliefs, reference)
+
+def _selection(session: Session, beliefs: Beliefs) -> Content | str:
+    if session.selected is None:
+        return ""
+    # It brings all of editing with it, which the first page need not wait for.
+    from bnviz.app.views.explore.node_table import node_table
+
+    table = node_table(session, session.selected, blame_task(session))
+    return box("bnviz-selection", node_card(session, session.selected, beliefs), table)

@@ -2,24 +2,34 @@
 
 import streamlit as st
 
+from bnviz.app.live.content import Content
+from bnviz.app.state.read_only_session import Binding
 from bnviz.app.state.session import Session
 from bnviz.app.views.components import widgets
-from bnviz.app.views.components.widgets import remembered
-from bnviz.app.views.state import action
+from bnviz.app.views.components.live_parts import live
+from bnviz.app.views.components.markup import button, panel
+from bnviz.app.views.components.widgets import action
 
 PACES = {10.0: "In 10 s", 30.0: "In 30 s", 0.0: "Full speed"}
 
 
 def run_controls(session: Session) -> None:
     """To stand in a horizontal container."""
-    pace, state = remembered("pace", 10.0, PACES.__contains__)._replace(store=session.set_pace), session.run_state
-    st.button(
-        "Run", type="primary", icon=":material/play_arrow:", on_click=action(session.start_run, pace.value), key="run"
-    )
-    # Two buttons, not one that toggles: a busy browser can report one click twice.
-    label, act = ("Resume", session.resume) if state == "paused" else ("Pause", session.pause)
-    st.button(label, on_click=action(act), disabled=state == "idle", key=label.lower(), width=78)
-    st.button("Stop", on_click=action(session.stop), disabled=state == "idle", key="stop")
+
+    def pace() -> Binding:
+        return session.choice("pace", 10.0, PACES)._replace(store=session.set_pace)
+
+    run = action(lambda: session.start_run(pace().value))
+    st.button("Run", type="primary", icon=":material/play_arrow:", on_click=run, key="run")
+    live("run_state", lambda: _pause_and_stop(session))
     widgets.selectbox(
-        "Pace", PACES, format_func=PACES.__getitem__, label_visibility="collapsed", width=118, binding=pace
+        "Pace", PACES, format_func=PACES.__getitem__, label_visibility="collapsed", width=118, binding=pace()
     )
+
+
+def _pause_and_stop(session: Session) -> Content:
+    state = session.run_state
+    label = "Resume" if state == "paused" else "Pause"
+    commands = {"Pause": session.pause, "Resume": session.resume, "Stop": session.stop}
+    buttons = (button(name, {"do": name}, disabled=state == "idle") for name in (label, "Stop"))
+    return panel("run_state", "".join(buttons), lambda act: commands[act["do"]](), "buttons")

@@ -6,11 +6,13 @@ import streamlit as st
 
 from bnviz.algorithms.parameters import PARAMETERS, Options
 from bnviz.algorithms.registry import Setting
+from bnviz.app.live.content import Content, joined
+from bnviz.app.state.session import Session
+from bnviz.app.views.components.markup import column, row
 from bnviz.app.views.components.plot import plot
 from bnviz.app.views.components.text import Notice, notices
-from bnviz.app.views.components.widgets import remembered
 from bnviz.app.views.controls.sampler import making_way, parameter_widget
-from bnviz.app.views.learn.lesson import Handover, Lesson, exact_answer, finished_run, height, opening_query
+from bnviz.app.views.learn.lesson import Handover, Lesson, exact_answer, finished_run, opening_query
 from bnviz.common.notation import compact
 from bnviz.figures.along_the_draw import along_the_draw
 from bnviz.figures.error_chart import error_chart
@@ -44,25 +46,22 @@ def outcome(plain: RunView, run: RunView) -> Notice:
     return "success", f"{events}, which takes cv² from {compact(plain.cv2)} to {compact(run.cv2)}. {cost}"
 
 
-def _draw() -> Handover:
-    query, chosen = opening_query(SAMPLE), remembered("lesson_control", OPENING)
+def _draw(session: Session) -> tuple[Content, Handover]:
+    query, chosen = opening_query(SAMPLE), session.remembered("lesson_control", OPENING)
 
     def store(name: str, value: object) -> None:
-        chosen.store(moved(remembered("lesson_control", OPENING).value, name, value))
+        chosen.store(moved(session.remembered("lesson_control", OPENING).value, name, value))
 
-    for column, name in zip(st.columns(3), OPENING, strict=True):
-        with column:
+    for place, name in zip(st.columns(3), OPENING, strict=True):
+        with place:
             parameter_widget(PARAMETERS[name], "lesson", chosen.value[name], partial(store, name))
     setting = Setting.checked("asrepis", chosen.value)
     plain, run = (finished_run(SAMPLE, query.evidence, text, SAMPLES) for text in ("epis", str(setting)))
-    notices([outcome(plain, run)])
-    left, right = st.columns([1.7, 1])
-    with left:
-        plot("control", _along_the_draw(str(setting)), height(reserved=80), "Partial weights along the draw")
-    with right:
-        limit = sampling_limit(query, exact_answer(SAMPLE, query.evidence).marginals)
-        plot("control_error", error_chart([plain, run], limit, True, SAMPLES), height(reserved=80), "The error")
-    return Handover(SAMPLE, query.evidence, setting, samples=SAMPLES)
+    limit = sampling_limit(query, exact_answer(SAMPLE, query.evidence).marginals)
+    paths = plot("control", _along_the_draw(str(setting)), "Partial weights along the draw")
+    errors = plot("control_error", error_chart([plain, run], limit, True, SAMPLES), "The error")
+    content = joined(notices([outcome(plain, run)]), row(column(paths, share=1.7), column(errors)))
+    return content, Handover(SAMPLE, query.evidence, setting, samples=SAMPLES)
 
 
 LESSON = Lesson(

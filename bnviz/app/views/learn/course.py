@@ -3,16 +3,17 @@
 import streamlit as st
 
 from bnviz.app.state.origin import Origin
+from bnviz.app.state.read_only_session import Binding
 from bnviz.app.state.session import Session
 from bnviz.app.state.workspace import Workspace
 from bnviz.app.views.components import widgets
+from bnviz.app.views.components.live_parts import live
+from bnviz.app.views.components.markup import column
 from bnviz.app.views.components.text import notices, typeset
-from bnviz.app.views.components.widgets import Binding
+from bnviz.app.views.components.widgets import action
 from bnviz.app.views.learn import control, explaining_away, one_sample, tails, unlikely
 from bnviz.app.views.learn.lesson import Handover
-from bnviz.app.views.shell import compile_notices, go_to
-from bnviz.app.views.state import action, live
-from bnviz.jit.progress import COMPILE_NOTICE
+from bnviz.app.views.shell import compile_notices
 from bnviz.sampling.budget import Budget
 
 LESSONS = dict(
@@ -42,7 +43,13 @@ def _hand_over(session: Session, handover: Handover) -> None:
     origin = Origin(handover.sample)
     wanted = Workspace(origin, origin.rebuild(), handover.evidence, budget=Budget(handover.samples))
     session.open_set_up(wanted.with_setting(handover.setting))
-    go_to(handover.page)
+    session.redraw(handover.page)
+
+
+def _until_compiled(session: Session) -> str:
+    if not (waiting := compile_notices(session)):
+        session.redraw()
+    return notices(waiting)
 
 
 def show_lesson(session: Session, number: int) -> None:
@@ -51,12 +58,12 @@ def show_lesson(session: Session, number: int) -> None:
         st.markdown(f"### {number} · {lesson.title}\n{typeset(lesson.text)}", unsafe_allow_html=True)
     actions = st.container(horizontal=True, vertical_alignment="center", wrap=False, key="lesson_actions")
     with actions:
-        notices([("info", f"Try this: {lesson.exercise}")])
+        st.html(notices([("info", f"Try this: {lesson.exercise}")]))
     if compile_notices(session):
-        live(session, lambda: notices([("info", COMPILE_NOTICE)]))
+        live("results", lambda: _until_compiled(session))
         return
-    with st.container(key="lesson_body"):
-        handover = lesson.draw()
+    content, handover = lesson.draw(session)
+    live("results", lambda: column(content))
     with actions:
         st.button(f"Open in {handover.page}", on_click=action(_hand_over, session, handover))
         advance = action(session.show_lesson, number + 1)

@@ -1,15 +1,15 @@
 """Lesson: explaining away, and why refractoring adds arcs."""
 
-import streamlit as st
-
 from bnviz.algorithms.refractoring.kl_floor import analyse_floor
 from bnviz.algorithms.registry import Setting
+from bnviz.app.live.content import Content
+from bnviz.app.state.session import Session
 from bnviz.app.views.components import widgets
+from bnviz.app.views.components.markup import column, row
 from bnviz.app.views.components.node_tables import factor_markup
 from bnviz.app.views.components.plot import plot
-from bnviz.app.views.components.text import caption, tables, tiles
-from bnviz.app.views.components.widgets import remembered
-from bnviz.app.views.learn.lesson import Handover, Lesson, exact_answer, height, opening_query
+from bnviz.app.views.components.text import caption_markup, tables, tiles
+from bnviz.app.views.learn.lesson import Handover, Lesson, exact_answer, opening_query
 from bnviz.common.notation import compact
 from bnviz.exact.solve import REFERENCE_MEMORY, joint_marginals
 from bnviz.figures.cards import Beliefs
@@ -29,39 +29,40 @@ def battery_given_tank(query: Query) -> Factor:
     return Factor(causes, normalised(joint).round(12))
 
 
-def _draw() -> Handover:
+def _draw(session: Session) -> tuple[Content, Handover]:
     stalled = opening_query("car")
     network = stalled.network
-    observed = widgets.toggle("Observe that the car will not start", binding=remembered("stalled", True))
+    observed = widgets.toggle("Observe that the car will not start", binding=session.remembered("stalled", True))
     query = stalled if observed else Query.of(network)
     analysis = analyse_floor(query, "ancestors", 4096, 0, REFERENCE_MEMORY, WorkCounter())
     added = len(analysis.arc_scores)
     beliefs = Beliefs(exact=exact_answer("car", query.evidence).marginals)
-    left, right = st.columns([1.2, 1])
-    with left:
-        figure = Scene.of(analysis, added, affected_only=False, aspect=1.6).refractored(beliefs, added)
-        plot("explaining", figure, height(), "The car network, with the arcs that refractoring adds")
-    with right:
-        table = battery_given_tank(query)
-        tables(factor_markup(network, table, "The chance of Flat_battery, given the tank"))
-        caption(
+    figure = Scene.of(analysis, added, affected_only=False, aspect=1.6).refractored(beliefs, added)
+    table, floors = battery_given_tank(query), " → ".join(map(compact, (analysis.floor_before, analysis.floor_after)))
+    independent = (table.values[0] == table.values[1]).all()
+    words = column(
+        tables(factor_markup(network, table, "The chance of Flat_battery, given the tank")),
+        caption_markup(
             "The rows are equal: the causes are independent."
-            if (table.values[0] == table.values[1]).all()
+            if independent
             else "The rows differ: the causes depend on each other."
-        )
-        floors = map(compact, (analysis.floor_before, analysis.floor_after))
+        ),
         tiles(
             [
                 ("Arcs added", str(added), "drawn in red", ""),
                 (
                     "KL floor",
-                    " → ".join(floors),
+                    floors,
                     "before and after, in nats",
                     "The least divergence of any proposal on these arcs.",
                 ),
             ]
-        )
-    return Handover("car", query.evidence, Setting("ris-ais"), "Refractor")
+        ),
+    )
+    content = row(
+        column(plot("explaining", figure, "The car network, with the arcs that refractoring adds"), share=1.2), words
+    )
+    return content, Handover("car", query.evidence, Setting("ris-ais"), "Refractor")
 
 
 LESSON = Lesson(

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 import streamlit as st
 
 from bnviz.algorithms.registry import Setting
+from bnviz.app.live.content import Content
+from bnviz.app.state.session import Session
 from bnviz.app.state.workspace import first_scenario
-from bnviz.app.views.components.plot import share_of_window
 from bnviz.errors import NoWeightError
 from bnviz.exact.solve import Posterior, solve
 from bnviz.formats.samples import sample_network
@@ -33,11 +34,7 @@ class Lesson:
     title: str
     text: str  # Markdown
     exercise: str
-    draw: Callable[[], Handover]
-
-
-def height(share: float = 1.0, reserved: int = 0) -> str:
-    return share_of_window(share, 285 + reserved, int(250 * share))
+    draw: Callable[[Session], tuple[Content, Handover]]  # it also draws the lesson's widgets
 
 
 def opening_query(sample: str) -> Query:

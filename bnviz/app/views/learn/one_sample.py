@@ -5,12 +5,14 @@ from math import prod
 import streamlit as st
 
 from bnviz.algorithms.registry import Setting
+from bnviz.app.live.content import Content
+from bnviz.app.state.session import Session
 from bnviz.app.views.components import widgets
+from bnviz.app.views.components.markup import column, row
 from bnviz.app.views.components.node_tables import factor_markup
 from bnviz.app.views.components.plot import plot
 from bnviz.app.views.components.text import notices, table_markup, tables
-from bnviz.app.views.components.widgets import remembered
-from bnviz.app.views.learn.lesson import Handover, Lesson, height, opening_query
+from bnviz.app.views.learn.lesson import Handover, Lesson, opening_query
 from bnviz.figures.cards import Beliefs
 from bnviz.figures.drawing import drawing_of
 from bnviz.figures.network import network_figure
@@ -36,20 +38,20 @@ def at_checkpoint(walk: Walk) -> tuple[str, str]:
     return f"It passes as it is: w = {weight} is neither below c_r = {low} nor above c_s = {high}.", weight
 
 
-def _draw() -> Handover:
+def _draw(session: Session) -> tuple[Content, Handover]:
     query = opening_query("car")
     network, found = query.network, walks(query, SETTING, seed=1)
     names = [f"Draw {network.nodes[draw.node].title}" for draw in found[ORDINARY].draws] + ["Evidence", "Checkpoint"]
     with st.container(horizontal=True):
         kind = widgets.segmented_control(
-            "Sample", found, label_visibility="collapsed", binding=remembered("walk", ORDINARY)
+            "Sample", found, label_visibility="collapsed", binding=session.remembered("walk", ORDINARY)
         )
         step = widgets.segmented_control(
             "Step",
             range(len(names)),
             format_func=lambda k: f"{k + 1}. {names[k].split()[0]}",
             label_visibility="collapsed",
-            binding=remembered("walk_step", 0),
+            binding=session.remembered("walk_step", 0),
         )
     walk = found[kind]
     draws, (verdict, final) = walk.draws[: step + 1], at_checkpoint(walk)
@@ -64,22 +66,23 @@ def _draw() -> Handover:
     weight_rows += later[: step + 1 - len(draws)]
     drawn = {draw.node: draw.state for draw in draws}
     active = draws[-1].node if step < len(walk.draws) else next(iter(query.hard))
-    left, right = st.columns([1, 1])
-    with left:
-        beliefs = Beliefs(exact=Query(network, {**query.hard, **drawn}, {}).certainties(), only=drawn)
-        figure = network_figure(drawing_of(network, aspect=1.6), query, beliefs, outlines={active: VERMILLION})
-        plot("walk", figure, height(), "The sample so far")
-    with right:
-        if step < len(walk.draws):
-            draw, cell = draws[-1], [(draws[-1].row, draws[-1].state)]
-            notices([("info", f"{names[step]} from its row of q, then multiply the weight by P / q.")])
-            tables(factor_markup(network, draw.p, "P", marked=cell), factor_markup(network, draw.q, "q", marked=cell))
-        elif step == len(walk.draws):
-            notices([("info", "The observed node is not drawn: its probability, given its parents, joins the weight.")])
-        else:
-            notices([("success" if walk.survival == 1 else "warning", verdict)])
-        tables(table_markup(weight_rows, "The running weight", marked=[(len(weight_rows) - 1, 2)]))
-    return Handover("car", query.evidence, SETTING)
+    beliefs = Beliefs(exact=Query(network, {**query.hard, **drawn}, {}).certainties(), only=drawn)
+    figure = network_figure(drawing_of(network, aspect=1.6), query, beliefs, outlines={active: VERMILLION})
+    if step < len(walk.draws):
+        draw, cell = draws[-1], [(draws[-1].row, draws[-1].state)]
+        words = notices([("info", f"{names[step]} from its row of q, then multiply the weight by P / q.")])
+        words += tables(
+            factor_markup(network, draw.p, "P", marked=cell), factor_markup(network, draw.q, "q", marked=cell)
+        )
+    elif step == len(walk.draws):
+        words = notices(
+            [("info", "The observed node is not drawn: its probability, given its parents, joins the weight.")]
+        )
+    else:
+        words = notices([("success" if walk.survival == 1 else "warning", verdict)])
+    words += tables(table_markup(weight_rows, "The running weight", marked=[(len(weight_rows) - 1, 2)]))
+    content = row(column(plot("walk", figure, "The sample so far")), column(words))
+    return content, Handover("car", query.evidence, SETTING)
 
 
 LESSON = Lesson(

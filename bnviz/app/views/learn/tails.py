@@ -6,13 +6,15 @@ import streamlit as st
 from bnviz.algorithms.importance import thickened
 from bnviz.algorithms.parameters import PARAMETERS, Value, show
 from bnviz.algorithms.registry import Setting
+from bnviz.app.live.content import Content, joined
+from bnviz.app.state.session import Session
 from bnviz.app.state.workspace import first_scenario
 from bnviz.app.views.components import widgets
+from bnviz.app.views.components.markup import column, row
 from bnviz.app.views.components.node_tables import factor_markup
 from bnviz.app.views.components.plot import plot
-from bnviz.app.views.components.text import caption, tables
-from bnviz.app.views.components.widgets import remembered
-from bnviz.app.views.learn.lesson import Handover, Lesson, exact_answer, height
+from bnviz.app.views.components.text import caption_markup, tables
+from bnviz.app.views.learn.lesson import Handover, Lesson, exact_answer
 from bnviz.common.arrays import Floats
 from bnviz.figures import lessons
 from bnviz.formats.samples import catalogue, sample_network
@@ -31,37 +33,43 @@ _STRENGTHS: dict[str, tuple[float, ...]] = {
 _METHODS = {"epsilon": "ε-cutoff", "temperature": "Tempering"}
 
 
-def _draw_support() -> Handover:
+def _draw_support(session: Session) -> tuple[Content, Handover]:
     cut = widgets.slider(
-        "The proposal is cut off at ±", 1.0, 8.0, step=0.5, format="%g", width=420, binding=remembered("cut", 3.0)
+        "The proposal is cut off at ±",
+        1.0,
+        8.0,
+        step=0.5,
+        format="%g",
+        width=420,
+        binding=session.remembered("cut", 3.0),
     )
-    left, right = st.columns(2)
-    with left:
-        plot("densities", lessons.densities_chart(cut), height(reserved=30), "The target and the proposal")
-    with right:
-        estimates = thick_tails.truncated_estimates(cut, 200_000, seed=1)
-        plot("estimates", lessons.running_estimate_chart(estimates, cut), height(reserved=30), "The running estimate")
-    return Handover("screening", first_scenario("screening"), Setting("lw"))
+    estimates = lessons.running_estimate_chart(thick_tails.truncated_estimates(cut, 200_000, seed=1), cut)
+    content = row(
+        column(plot("densities", lessons.densities_chart(cut), "The target and the proposal")),
+        column(plot("estimates", estimates, "The running estimate")),
+    )
+    return content, Handover("screening", first_scenario("screening"), Setting("lw"))
 
 
-def _draw_thick() -> Handover:
+def _draw_thick(session: Session) -> tuple[Content, Handover]:
     first, second, third = st.columns([1, 1.25, 1])
     with first:
         sample = widgets.selectbox(
-            "Network", ("hepar2", "alarm", "andes", "hailfinder"), binding=remembered("joint_network", "hepar2")
+            "Network", ("hepar2", "alarm", "andes", "hailfinder"), binding=session.remembered("joint_network", "hepar2")
         )
         logs = thick_tails.log10_joint_probabilities(sample_network(sample), _SIMULATED, seed=1)
-        plot("joint", lessons.log_joint_chart(logs, sample), height(reserved=75), "Log joint probabilities")
+        joint = plot("joint", lessons.log_joint_chart(logs, sample), "Log joint probabilities")
     with second:
         with st.container(horizontal=True, wrap=False):
-            ratio = widgets.slider("Width r", 0.4, 3.0, step=0.05, binding=remembered("sigma_ratio", 1.5))
-            shift = widgets.slider("Shift d", 0.0, 3.0, step=0.1, format="%.1f", binding=remembered("shift", 0.5))
+            ratio = widgets.slider("Width r", 0.4, 3.0, step=0.05, binding=session.remembered("sigma_ratio", 1.5))
+            shift = widgets.slider(
+                "Shift d", 0.0, 3.0, step=0.1, format="%.1f", binding=session.remembered("shift", 0.5)
+            )
         ratios = sorted({*np.arange(0.4, 3.01, 0.2).round(2).tolist(), ratio})
         simulated = {value: thick_tails.simulated_variance(value, shift, _SIMULATED, seed=1) for value in ratios}
-        plot(
+        variance = plot(
             "variance",
             lessons.variance_chart(ratio, shift, simulated),
-            height(reserved=75),
             "The variance of the weights",
         )
     with third:
@@ -69,14 +77,15 @@ def _draw_thick() -> Handover:
             "Mass ε of the tail",
             (1e-6, 1e-5, 1e-4, 1e-3),
             format_func="{:g}".format,
-            binding=remembered("tail_mass", 1e-5),
+            binding=session.remembered("tail_mass", 1e-5),
         )
-        plot("chance", lessons.tail_chance_chart([mass, 100 * mass]), height(reserved=75), "1 − (1 − ε)^N")
-    caption(
+        chance = plot("chance", lessons.tail_chance_chart([mass, 100 * mass]), "1 − (1 − ε)^N")
+    formula = caption_markup(
         "The formula is for two normal distributions: variance = r² / √(2r² − 1) × exp(d² / (2r² − 1)) − 1. "
         "The proposal's width r and its shift d are in standard deviations of the target."
     )
-    return Handover(sample, first_scenario(sample), Setting("epis", {"epsilon": 0.0}))
+    content = joined(row(column(joint), column(variance, share=1.25), column(chance)), formula)
+    return content, Handover(sample, first_scenario(sample), Setting("epis", {"epsilon": 0.0}))
 
 
 def _thickening_query() -> Query:
@@ -100,34 +109,35 @@ def thickening_errors(name: str) -> Floats:
     return np.array([[error(strength, seed) for seed in range(1, _SEEDS + 1)] for strength in _STRENGTHS[name]])
 
 
-def _draw_thickening() -> Handover:
+def _draw_thickening(session: Session) -> tuple[Content, Handover]:
     query = _thickening_query()
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        choice = remembered("thickening", "epsilon")
+        choice = session.remembered("thickening", "epsilon")
         name = widgets.segmented_control(
             "Method", _METHODS, format_func=_METHODS.__getitem__, label_visibility="collapsed", binding=choice
         )
         strengths, symbol = _STRENGTHS[name], PARAMETERS[name].symbol
-        choice = remembered(f"strength_{name}", strengths[0], strengths.__contains__)
+        choice = session.remembered(f"strength_{name}", strengths[0], strengths.__contains__)
         strength = widgets.select_slider(symbol, strengths, format_func=show, width=380, binding=choice)
     # The chart fills in as the student tries each strength, so that it does not give the answer away.
-    tried = remembered(f"tried_{name}", [0])
+    tried = session.remembered(f"tried_{name}", [0])
     seen = sorted({*tried.value, strengths.index(strength)})
     tried.store(seen)
     thin = epis_proposal(query, Setting("epis").in_effect["lbp_steps"])
     thick = thickened(thin, _thickening(name, strength))
     step = query.relevant.index(query.network.index["LVEDVOLUME"])
-    left, right = st.columns([1, 1.1])
-    with left:
-        for title, proposal in (("before", thin), ("after", thick)):
-            tables(factor_markup(query.network, proposal.steps[step].parts[0], f"q of LVEDVOLUME in ALARM, {title}"))
-    with right:
-        chart = lessons.spread_chart(
-            symbol, list(map(show, strengths)), thickening_errors(name), strengths.index(strength), seen
-        )
-        plot("thickening", chart, height(reserved=50), "The error against the strength of thickening")
-        caption(f"EPIS-BN on ALARM with low blood pressure, {_SAMPLES:,} samples a run.")
-    return Handover(_SAMPLE, query.evidence, Setting("epis", _thickening(name, strength)), samples=_SAMPLES)
+    rows = (
+        tables(factor_markup(query.network, proposal.steps[step].parts[0], f"q of LVEDVOLUME in ALARM, {title}"))
+        for title, proposal in (("before", thin), ("after", thick))
+    )
+    chart = lessons.spread_chart(
+        symbol, list(map(show, strengths)), thickening_errors(name), strengths.index(strength), seen
+    )
+    about = caption_markup(f"EPIS-BN on ALARM with low blood pressure, {_SAMPLES:,} samples a run.")
+    content = row(
+        column(*rows), column(plot("thickening", chart, "The error against the strength of thickening"), about)
+    )
+    return content, Handover(_SAMPLE, query.evidence, Setting("epis", _thickening(name, strength)), samples=_SAMPLES)
 
 
 SUPPORT = Lesson(

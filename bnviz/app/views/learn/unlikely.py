@@ -3,11 +3,13 @@
 import streamlit as st
 
 from bnviz.algorithms.registry import ALGORITHMS, Setting
+from bnviz.app.live.content import Content
+from bnviz.app.state.session import Session
 from bnviz.app.views.components import widgets
+from bnviz.app.views.components.markup import column, row
 from bnviz.app.views.components.plot import plot
-from bnviz.app.views.components.text import caption, heading
-from bnviz.app.views.components.widgets import remembered
-from bnviz.app.views.learn.lesson import Handover, Lesson, exact_answer, finished_run, height
+from bnviz.app.views.components.text import caption, caption_markup, heading_markup
+from bnviz.app.views.learn.lesson import Handover, Lesson, exact_answer, finished_run
 from bnviz.common.notation import compact, counted, power_of_ten
 from bnviz.figures.lessons import comparable_weight_charts
 from bnviz.formats.samples import catalogue, sample_network
@@ -32,27 +34,27 @@ def unlikely_runs(count: int) -> list[RunView]:
     return [finished_run(_CLINIC, evidence, name, _SAMPLES) for name in ("logic", "lw", "epis")]
 
 
-def _draw() -> Handover:
+def _draw(session: Session) -> tuple[Content, Handover]:
     with st.container(horizontal=True, vertical_alignment="center"):
         count = widgets.segmented_control(
             "Findings",
             FINDINGS,
             format_func=lambda n: counted(n, "finding"),
             label_visibility="collapsed",
-            binding=remembered("findings", FINDINGS[0], FINDINGS.__contains__),
+            binding=session.remembered("findings", FINDINGS[0], FINDINGS.__contains__),
         )
         runs = unlikely_runs(count)
         evidence = runs[0].setup.evidence
         chance = power_of_ten(exact_answer(_CLINIC, evidence).log10_evidence_probability, True)
         caption(f"Of a liver patient, in HEPAR II. P(e) = {chance}; {_SAMPLES:,} samples each.")
     charts = comparable_weight_charts([run.diagnostics.histogram for run in runs], [run.zeros for run in runs])
-    for column, run, chart in zip(st.columns(3), runs, charts, strict=True):
-        with column:
-            name = run.setup.setting.algorithm
-            heading(ALGORITHMS[name].title)
-            caption(_summary(run))
-            plot(f"weights_{name}", chart, height(reserved=50), f"The weights of {name}")
-    return Handover(_CLINIC, evidence, Setting("lw"), samples=_SAMPLES)
+    columns = []
+    for run, chart in zip(runs, charts, strict=True):
+        name = run.setup.setting.algorithm
+        words = heading_markup(ALGORITHMS[name].title) + caption_markup(_summary(run))
+        columns.append(column(words, plot(f"weights_{name}", chart, f"The weights of {name}")))
+    content = row(*columns)
+    return content, Handover(_CLINIC, evidence, Setting("lw"), samples=_SAMPLES)
 
 
 LESSON = Lesson(

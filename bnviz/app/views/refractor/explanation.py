@@ -7,7 +7,7 @@ from bnviz.algorithms.refractoring.kl_floor import FloorAnalysis, describe_cause
 from bnviz.app.state.session import Session
 from bnviz.app.tasks.limits import limits
 from bnviz.app.tasks.task import Task
-from bnviz.app.views.components.text import caption, notices, table_markup, tables
+from bnviz.app.views.components.text import caption_markup, notices, table_markup
 from bnviz.app.views.refractor.plan import RefractorPlan
 from bnviz.common.notation import compact, counted
 from bnviz.errors import listed
@@ -19,30 +19,26 @@ from bnviz.proposals.refractoring.added_arcs import INFORMATIVE
 _MOST_LISTED = 200
 
 
-def explanation(session: Session, plan: RefractorPlan, arc: Arc | None, height: str) -> None:
-    """`height` is the room for a table, in CSS."""
+def explanation(session: Session, plan: RefractorPlan, arc: Arc | None) -> str:
     if session.selected is not None:
-        _of_node(plan, session.selected, height)
-    elif arc:
-        _of_arc(session, plan.analysis, [score.arc for score in plan.analysis.arc_scores].index(arc))
-    else:
-        _of_all(plan, height)
+        return _of_node(plan, session.selected)
+    if arc:
+        return _of_arc(session, plan.analysis, [score.arc for score in plan.analysis.arc_scores].index(arc))
+    return _of_all(plan)
 
 
-def _of_all(plan: RefractorPlan, height: str) -> None:
+def _of_all(plan: RefractorPlan) -> str:
     analysis, query = plan.analysis, plan.analysis.refractoring.query
     if not analysis.arc_scores and not analysis.refractoring.left_out_arcs:
         if not query.relevant:
-            caption("Observe a node with an unobserved parent.")
-        elif analysis.floor_before == 0:
-            caption("No arc is called for: the network's own arcs can express this posterior.")
-        else:
-            caption("This scope finds no arc to add. Try another, or larger tables.")
-        return
+            return caption_markup("Observe a node with an unobserved parent.")
+        if analysis.floor_before == 0:
+            return caption_markup("No arc is called for: the network's own arcs can express this posterior.")
+        return caption_markup("This scope finds no arc to add. Try another, or larger tables.")
     gains, hidden = analysis.gains, plan.added - plan.count
     share = f", with {gains[plan.count] / gains[-1]:.0%} of the gain" if gains[-1] else ""
     shown = f"{counted(plan.count, 'arc')} shown{share}; {hidden:,} hidden. "
-    caption(shown * bool(hidden) + "Click a red arc for its information, or a node for its shield.")
+    words = caption_markup(shown * bool(hidden) + "Act a red arc for its information, or a node for its shield.")
 
     def named(arc: Arc) -> str:
         return " → ".join(query.network.nodes[node].title for node in arc)
@@ -53,10 +49,10 @@ def _of_all(plan: RefractorPlan, height: str) -> None:
     ]
     rows += [[named(arc), "", "left out"] for arc in analysis.refractoring.left_out_arcs[:_MOST_LISTED]]
     heading = ["Arc", "Nearest cause", "Nats, estimated" if analysis.estimated else "Nats"]
-    tables(table_markup([heading, *rows], text_columns=2, height=height))
+    return words + table_markup([heading, *rows], text_columns=2)
 
 
-def _of_arc(session: Session, analysis: FloorAnalysis, place: int) -> None:
+def _of_arc(session: Session, analysis: FloorAnalysis, place: int) -> str:
     query, score = analysis.refractoring.query, analysis.arc_scores[place]
 
     def work(task: Task[Any]) -> dict[int, float]:
@@ -77,30 +73,28 @@ def _of_arc(session: Session, analysis: FloorAnalysis, place: int) -> None:
             text += f" It is there because of {_causes(query, analysis.causes(score))}."
     else:
         text += " Given the arcs before it, it says nothing more."
-    notices([("info", text)])
+    return notices([("info", text)])
 
 
-def _of_node(plan: RefractorPlan, node: int, height: str) -> None:
+def _of_node(plan: RefractorPlan, node: int) -> str:
     refractoring = plan.refractoring
     query, names = refractoring.query, [about.title for about in refractoring.query.network.nodes]
     if change := refractoring.changes.get(node):
         members = "itself and the nodes ringed in green" if change.shield else "itself alone"
         sizes = f"{change.entries_before:,} → {change.entries_after:,}"
-        caption(f"{names[node]}: table of {sizes} entries; its shield is {members}.")
+        words = caption_markup(f"{names[node]}: table of {sizes} entries; its shield is {members}.")
         roles = dict.fromkeys(change.added, "new parent") | dict.fromkeys(change.left_out, "left out")
         roles |= dict.fromkeys(query.families[node].scope, "parent already")
         rows = [
             [names[member], roles.get(member, "not chosen"), _causes(query, causes)]
             for member, causes in sorted(change.shield.items(), key=lambda pair: pair[0] not in change.added)
         ]
-        if rows:
-            tables(table_markup([["In the shield", "Role", "Because of"], *rows], text_columns=3, height=height))
-    elif node in query.hard:
-        caption(f"{names[node]} is observed: its arcs out are absorbed into its children's tables.")
-    else:
-        outside = "gains none of the best arcs" if plan.choices.scope == INFORMATIVE else "lies outside this scope"
-        reason = outside if node in query.relevant else "is no ancestor of the evidence"
-        caption(f"{names[node]} {reason}, so it keeps its parents and its table.")
+        return words + table_markup([["In the shield", "Role", "Because of"], *rows], text_columns=3) * bool(rows)
+    if node in query.hard:
+        return caption_markup(f"{names[node]} is observed: its arcs out are absorbed into its children's tables.")
+    outside = "gains none of the best arcs" if plan.choices.scope == INFORMATIVE else "lies outside this scope"
+    reason = outside if node in query.relevant else "is no ancestor of the evidence"
+    return caption_markup(f"{names[node]} {reason}, so it keeps its parents and its table.")
 
 
 def _causes(query: Query, causes: Sequence[int]) -> str:

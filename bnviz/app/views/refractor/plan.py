@@ -1,17 +1,16 @@
 """The refractoring of the session's evidence: the choices, and what is worked out from them in the background."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
-
-import streamlit as st
 
 from bnviz.algorithms.parameters import PARAMETERS, Value
 from bnviz.algorithms.refractoring.kl_floor import FloorAnalysis, ScopeMark, analyse_floor, scope_mark
+from bnviz.app.state.read_only_session import Binding
 from bnviz.app.state.session import Session
 from bnviz.app.tasks.limits import limits
 from bnviz.app.tasks.task import Task
 from bnviz.app.views.components import widgets
-from bnviz.app.views.components.widgets import Binding, remembered
 from bnviz.common.arrays import Floats
 from bnviz.figures.layout import Arc
 from bnviz.figures.refractoring import MOST_DRAWN, Scene, is_small, opening_count
@@ -61,11 +60,13 @@ class RefractorPlan:
 
 def refractor_controls(session: Session) -> RefractorOptions:
     large = not is_small(session.network)
-    usual = remembered(f"scope_{large}", INFORMATIVE if large else "ancestors", _SCOPES.__contains__)
+    usual = session.remembered(f"scope_{large}", INFORMATIVE if large else "ancestors", _SCOPES.__contains__)
     scope = widgets.radio("Scope", _SCOPES, captions=list(_SCOPES.values()), binding=usual)
-    size = remembered("refractor_max_table", PARAMETERS["max_table"].default, _TABLE_SIZES.__contains__)
+    size = session.remembered("refractor_max_table", PARAMETERS["max_table"].default, _TABLE_SIZES.__contains__)
     max_table = widgets.select_slider("Entries of the largest table", _TABLE_SIZES, binding=size)
-    affected_only = widgets.toggle("Only the affected nodes", binding=remembered(f"affected_only_{large}", large))
+    affected_only = widgets.toggle(
+        "Only the affected nodes", binding=session.remembered(f"affected_only_{large}", large)
+    )
     return RefractorOptions(scope, max_table, affected_only)
 
 
@@ -111,7 +112,7 @@ def scene_task(session: Session, plan: RefractorPlan) -> Task[Scene]:
     return session.task("refractor scene", (session.problem_key, plan.choices, room), work).wait_briefly()
 
 
-@st.cache_resource(max_entries=64, show_spinner=False)
+@lru_cache(maxsize=64)
 def _known_marks(key: object) -> dict[str, ScopeMark]:
     """They can take seconds, and a class asks for the same ones."""
     return {}

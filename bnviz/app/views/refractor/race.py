@@ -3,18 +3,17 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-import streamlit as st
-
 from bnviz.algorithms.registry import Setting
+from bnviz.app.live.content import Content, joined
+from bnviz.app.state.read_only_session import Binding
 from bnviz.app.state.session import Session
 from bnviz.app.tasks.limits import limits
 from bnviz.app.tasks.task import Task
 from bnviz.app.views.components import widgets
+from bnviz.app.views.components.markup import action_button, choices, toolbar
 from bnviz.app.views.components.plot import plot
-from bnviz.app.views.components.text import notices
-from bnviz.app.views.components.widgets import Binding, remembered
+from bnviz.app.views.components.text import caption_markup, notices
 from bnviz.app.views.refractor.plan import RefractorPlan, structure_key
-from bnviz.app.views.state import action
 from bnviz.figures.floors import DIVERGENCE_AXIS, STAGE_AXIS, race_chart
 from bnviz.figures.style import Figure, empty
 from bnviz.studies.papers.learning_race import PAIRS, STAGES, LearningCurve, learning_curve, opening_pair, pair_settings
@@ -29,9 +28,9 @@ class Race:
     stages: int = 0  # shown so far
 
 
-def tempering_control() -> None:
+def tempering_control(session: Session) -> None:
     tip = "For AIS-BN and SIS: flatten a stage's weights until it has enough effective samples to learn from."
-    widgets.toggle("Temper the race's weights", help=tip, binding=remembered("race_tempered", False))
+    widgets.toggle("Temper the race's weights", help=tip, binding=session.remembered("race_tempered", False))
 
 
 def _chosen_pair(session: Session) -> str | None:
@@ -75,7 +74,7 @@ def racing_setting(session: Session, plan: RefractorPlan) -> Setting:
     return _settings(session, plan, race.pair if race else _chosen_pair(session) or "epis")[1]
 
 
-def race_panel(session: Session, plan: RefractorPlan, height: str) -> None:
+def race_panel(session: Session, plan: RefractorPlan) -> Content:
     def again() -> None:
         session.preferences["races"] = session.preferences.get("races", 0) + 1
 
@@ -84,30 +83,29 @@ def race_panel(session: Session, plan: RefractorPlan, height: str) -> None:
 
     task = race_task(session, plan)
     race = task.result
-    if race:
-        st.session_state.raced_pair = race.pair
-    # While a new race is set up, the control stays as it was.
-    pair = _chosen_pair(session) or st.session_state.get("raced_pair")
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
-        st.html('<div class="bnviz-caption">Race</div>', width="content")
-        binding = Binding("race_pair", pair, choose)
-        widgets.segmented_control("Race", PAIRS, format_func=PAIRS.get, label_visibility="collapsed", binding=binding)
-        st.button("Again", on_click=action(again), type="tertiary", help="Race again with another seed")
+    pair = Binding("race_pair", _chosen_pair(session) or (race and race.pair), choose)
     starved = (
         next((learner.starvation for learner in reversed(race.learners) if learner.starvation), "") if race else ""
     )
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
-        _starvation(session, starved)
-    room = f"calc({height} - 62px)" if starved else height
-    plot("race", _figure(session, task), room, "The divergence of the learned proposals")
+    return joined(
+        toolbar(caption_markup("Race"), choices("Race", PAIRS, pair), action_button("Again", again)),
+        _starvation(session, starved),
+        plot(
+            "race", _figure(session, task), "The divergence of the learned proposals", least=190, glides=not task.done
+        ),
+    )
 
 
-def _starvation(session: Session, warning: str) -> None:
+def _starvation(session: Session, warning: str) -> Content:
+    def temper() -> None:
+        session.preferences["race_tempered"] = True
+        session.redraw()
+
     if "min_ess=" in warning:
-        notices([("warning", warning[: warning.index(" Temper")])])
-        st.button("Temper", on_click=action(session.preferences.__setitem__, "race_tempered", True), type="primary")
-    elif warning:
-        notices([("warning", warning)])
+        return toolbar(
+            notices([("warning", warning[: warning.index(" Temper")])]), action_button("Temper", temper, True)
+        )
+    return toolbar(notices([("warning", warning)] * bool(warning)))
 
 
 def _figure(session: Session, task: Task[Race]) -> Figure:

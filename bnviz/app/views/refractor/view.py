@@ -1,13 +1,11 @@
 """The live part of the Refractor page: the graph with its story, the floor with its slider, and the race."""
 
-import streamlit as st
-
+from bnviz.app.live.content import Act, Content, joined
 from bnviz.app.state.session import Session
 from bnviz.app.views.components import widgets
-from bnviz.app.views.components.clicks import Click
-from bnviz.app.views.components.plot import plot, share_of_window
-from bnviz.app.views.components.text import Tile, caption, notices, tiles
-from bnviz.app.views.components.widgets import remembered
+from bnviz.app.views.components.markup import box, column, row, slider
+from bnviz.app.views.components.plot import plot
+from bnviz.app.views.components.text import Tile, caption_markup, notices, tiles
 from bnviz.app.views.controls.evidence import graph_clicked
 from bnviz.app.views.refractor.explanation import explanation
 from bnviz.app.views.refractor.plan import (
@@ -20,8 +18,7 @@ from bnviz.app.views.refractor.plan import (
     scope_marks,
 )
 from bnviz.app.views.refractor.race import race_panel, race_task, racing_setting
-from bnviz.app.views.shell import compile_notices, go_to
-from bnviz.app.views.state import action
+from bnviz.app.views.shell import compile_notices
 from bnviz.common.notation import compact
 from bnviz.figures.cards import Beliefs
 from bnviz.figures.floors import floor_chart
@@ -39,13 +36,15 @@ _GRAPHS = {
 def graph_control(session: Session) -> str:
     """A small network's original is always in view."""
     kinds = [kind for kind in _GRAPHS if kind != "Original" or not is_small(session.network)]
-    return str(widgets.radio("Graph", kinds, binding=remembered("refractor_graph", "Refractored", kinds.__contains__)))
+    return str(
+        widgets.radio("Graph", kinds, binding=session.remembered("refractor_graph", "Refractored", kinds.__contains__))
+    )
 
 
 def use_in_explore(session: Session, choices: RefractorOptions) -> None:
     if plan := _plan(session, choices):
         session.use(racing_setting(session, plan))
-        go_to("Explore")
+        session.redraw("Explore")
     else:
         session.say("info", "There is no refractoring to carry over yet.")
 
@@ -55,61 +54,37 @@ def _plan(session: Session, choices: RefractorOptions) -> RefractorPlan | None:
     return RefractorPlan(choices, analysis, count_binding(session, choices, analysis).value) if analysis else None
 
 
-def refractor_view(session: Session, choices: RefractorOptions, graph: str) -> None:
+def refractor_view(session: Session, choices: RefractorOptions, graph: str) -> Content | str:
     if (plan := _plan(session, choices)) is None:
         error = analysis_task(session, choices).error
-        notices([("error", str(error))] if error else compile_notices(session) or [("info", "Refractoring…")])
-    elif is_small(session.network):
-        _side_by_side(session, plan, graph)
-    else:
-        _one_large_graph(session, plan, graph)
-
-
-def _side_by_side(session: Session, plan: RefractorPlan, graph: str) -> None:
-    shown = {"original": "Original", "refractored": graph}
-    for column, (name, kind) in zip(st.columns(2), shown.items(), strict=True):
-        with column:
-            _graph(session, plan, name, kind, share_of_window(0.55, 150, 280))
-    words, floor, race = st.columns([1.25, 0.9, 1])
-    with words:
-        tiles(_trade_off(plan))
-        _slider(session, plan)
-        explanation(session, plan, _selected_arc(session, plan), f"max(70px, {share_of_window(0.45, 150, 0)} - 150px)")
-    with floor:
-        _floor(session, plan, share_of_window(0.45, 150, 220))
-    with race:
-        race_panel(session, plan, share_of_window(0.45, 250, 190))
-
-
-def _one_large_graph(session: Session, plan: RefractorPlan, graph: str) -> None:
-    left, right = st.columns([1.75, 1])
-    with left:
-        _graph(session, plan, "refractored", graph, share_of_window(0.82, 150, 340))
-        explanation(session, plan, _selected_arc(session, plan), share_of_window(0.18, 290, 70))
-    with right:
-        tiles(_trade_off(plan))
-        _floor(session, plan, share_of_window(0.46, 290, 170))
-        _slider(session, plan)
-        race_panel(session, plan, share_of_window(0.54, 290, 220))
+        return notices([("error", str(error))] if error else compile_notices(session) or [("info", "Refractoring…")])
+    words = box("bnviz-scrolled", explanation(session, plan, _selected_arc(session, plan)))
+    numbers, floor, race = tiles(_trade_off(plan)), _floor(session, plan), race_panel(session, plan)
+    refractored = _graph(session, plan, "refractored", graph)
+    if is_small(session.network):
+        graphs = row(column(_graph(session, plan, "original", "Original")), column(refractored), share=1.2)
+        return column(
+            graphs, row(column(numbers, _slider(session, plan), words, share=1.25), column(floor), column(race))
+        )
+    return column(row(column(refractored, words, share=1.75), column(numbers, floor, _slider(session, plan), race)))
 
 
 def _selected_arc(session: Session, plan: RefractorPlan) -> Arc | None:
-    analysis, arc = st.session_state.get("selected_arc", (None, None))
+    analysis, arc = session.preferences.get("selected_arc", (None, None))
     shown = analysis is plan.analysis and any(score.arc == arc for score in plan.analysis.arc_scores[: plan.count])
     return arc if shown and session.selected is None else None
 
 
-def _graph(session: Session, plan: RefractorPlan, name: str, kind: str, height: str) -> None:
-    def clicked(click: Click) -> None:
-        st.session_state.selected_arc = plan.analysis, tuple(click.get("arc", ()))
+def _graph(session: Session, plan: RefractorPlan, name: str, kind: str) -> Content | str:
+    def clicked(click: Act) -> None:
+        session.preferences["selected_arc"] = plan.analysis, tuple(click.get("arc", ()))
         graph_clicked(session, click)
 
     task = scene_task(session, plan)
     # While more arcs are laid out, the earlier picture stays.
-    scene = st.session_state.refractor_scene = task.result or st.session_state.get("refractor_scene")
+    scene = session.preferences["refractor_scene"] = task.result or session.preferences.get("refractor_scene")
     if task.error or scene is None or scene.analysis is not plan.analysis:
-        notices([("error", str(task.error))] if task.error else [("info", "Laying out the graph…")])
-        return
+        return notices([("error", str(task.error))] if task.error else [("info", "Laying out the graph…")])
     exact = session.reference().wait_briefly().result
     beliefs, text = Beliefs(exact=exact.marginals if exact else None), _GRAPHS[kind]
     if kind == "Original":
@@ -123,15 +98,15 @@ def _graph(session: Session, plan: RefractorPlan, name: str, kind: str, height: 
         text += "; absorbed dotted" * any(arc in scene.own_paths for arc in plan.refractoring.absorbed_arcs)
         text += "; left out dashed" * any(arc in scene.new_paths for arc in plan.refractoring.left_out_arcs)
     part = len(scene.drawing.place)
-    caption(text + f" · {part:,} of {len(session.network):,} nodes" * (part < len(session.network)))
-    plot(name, figure, height, text, action(clicked))
+    words = caption_markup(text + f" · {part:,} of {len(session.network):,} nodes" * (part < len(session.network)))
+    return joined(words, plot(name, figure, text, clicked, share=4.5, least=280))
 
 
-def _floor(session: Session, plan: RefractorPlan, height: str) -> None:
+def _floor(session: Session, plan: RefractorPlan) -> Content:
     # The marks can take far longer than the race, so they let it go first.
     race = race_task(session, plan)
     marks = scope_marks(session, plan, may_start=race.done or bool(race.result and race.result.learners))
-    plot("floor", floor_chart(plan.analysis, plan.count, marks), height, "The KL floor against the number of arcs")
+    return plot("floor", floor_chart(plan.analysis, plan.count, marks), "The KL floor against the number of arcs")
 
 
 def _trade_off(plan: RefractorPlan) -> list[Tile]:
@@ -155,10 +130,7 @@ def _trade_off(plan: RefractorPlan) -> list[Tile]:
     ]
 
 
-def _slider(session: Session, plan: RefractorPlan) -> None:
-    if most := min(len(plan.analysis.arc_scores), MOST_DRAWN):
-        label = "Arcs added" if plan.choices.scope == INFORMATIVE else "Arcs shown"
-        with st.container(horizontal=True, vertical_alignment="center", key="stepper", wrap=False):
-            st.html(f'<div class="bnviz-caption">{label}</div>', width="content")
-            binding = count_binding(session, plan.choices, plan.analysis)
-            widgets.slider(label, 0, most, label_visibility="collapsed", binding=binding)
+def _slider(session: Session, plan: RefractorPlan) -> Content | str:
+    most = min(len(plan.analysis.arc_scores), MOST_DRAWN)
+    label = "Arcs added" if plan.choices.scope == INFORMATIVE else "Arcs shown"
+    return slider(label, most, count_binding(session, plan.choices, plan.analysis)) if most else ""

@@ -6,15 +6,17 @@ import streamlit as st
 
 from bnviz.algorithms.parameters import PARAMETERS
 from bnviz.algorithms.registry import ALGORITHMS, Setting
+from bnviz.app.live.content import Content
+from bnviz.app.state.read_only_session import Binding
 from bnviz.app.state.session import Session
 from bnviz.app.views.components import widgets
-from bnviz.app.views.components.plot import plot, share_of_window
+from bnviz.app.views.components.markup import box, choices, column, row, toolbar
+from bnviz.app.views.components.plot import plot
 from bnviz.app.views.components.text import Notice, caption, table_markup, tables
-from bnviz.app.views.components.widgets import Binding, remembered
+from bnviz.app.views.components.widgets import action
 from bnviz.app.views.controls.sampler import algorithm_label, parameter_widget
-from bnviz.app.views.state import action
-from bnviz.app.views.studies.design import Design, choice
-from bnviz.app.views.studies.progress import height_of, opens_by_itself, study_buttons, study_status
+from bnviz.app.views.studies.design import Design
+from bnviz.app.views.studies.progress import opens_by_itself, study_buttons, study_status
 from bnviz.errors import ParameterError
 from bnviz.figures.comparison import box_chart, convergence_chart, evidence_chart, standings_chart
 from bnviz.figures.style import SERIES, empty
@@ -31,8 +33,7 @@ _SECOND_CHARTS = {
     "Spread": "The errors of each setting",
     "By P(e)": "Error against the probability of the evidence",
 }
-_AROUND = 275
-_TABLE_ROW = 22
+_AXES = {"work": "Work", "samples": "Samples", "seconds": "Seconds"}
 _MENU_WIDTH = 600
 
 
@@ -43,16 +44,16 @@ def _is_setting(text: object) -> bool:
         return False
 
 
-def _settings(name: str, default: list[str]) -> Binding:
-    return remembered(name, default, lambda texts: isinstance(texts, list) and all(map(_is_setting, texts)))
+def _settings(session: Session, name: str, default: list[str]) -> Binding:
+    return session.remembered(name, default, lambda texts: isinstance(texts, list) and all(map(_is_setting, texts)))
 
 
-def _metric() -> Binding:
-    return choice("metric", "hellinger", METRICS)
+def _metric(session: Session) -> Binding:
+    return session.choice("metric", "hellinger", METRICS)
 
 
 def compare_toolbar(session: Session, design: Design) -> None:
-    chosen = _settings("contenders", _USUAL)
+    chosen = _settings(session, "contenders", _USUAL)
 
     def start() -> None:
         design.check()
@@ -68,7 +69,7 @@ def compare_toolbar(session: Session, design: Design) -> None:
                 dict.fromkeys(
                     [
                         *(str(Setting.for_app(name)) for name in ALGORITHMS),
-                        *_settings("variants", []).value,
+                        *_settings(session, "variants", []).value,
                         *chosen.value,
                     ]
                 )
@@ -85,12 +86,12 @@ def compare_toolbar(session: Session, design: Design) -> None:
         if menu.open:
             with menu:
                 _variant_editor(session, chosen.value)
-        study_buttons(session, _SLOT, start, _metric().value)
+        study_buttons(session, _SLOT, start)
 
 
 def _variant_editor(session: Session, chosen: list[str]) -> None:
     preferences = session.preferences
-    variant = Setting.parse(remembered("variant", str(session.workspace.setting), _is_setting).value)
+    variant = Setting.parse(session.remembered("variant", str(session.workspace.setting), _is_setting).value)
 
     def store(setting: Setting) -> None:
         preferences["variant"] = str(setting.simplified)
@@ -98,9 +99,9 @@ def _variant_editor(session: Session, chosen: list[str]) -> None:
     def add() -> None:
         if len(chosen) >= len(SERIES):
             raise ParameterError(f"Up to {len(SERIES)} settings fit one chart. Remove one first.")
-        preferences["variants"] = [*_settings("variants", []).value, str(variant)]
+        widgets.close_menu("variant_menu")
+        preferences["variants"] = [*_settings(session, "variants", []).value, str(variant)]
         preferences["contenders"] = list(dict.fromkeys([*chosen, str(variant)]))
-        widgets.renew("variant_menu")
 
     def change(name: str, value: object) -> None:
         store(with_values(variant, {name: value}))
@@ -118,31 +119,24 @@ def _variant_editor(session: Session, chosen: list[str]) -> None:
                 parameter_widget(PARAMETERS[name], key, value, partial(change, name), typed=True)
 
 
-def _chart_choices(usual_axis: str) -> tuple[str, str]:
-    axes, hidden = ("work", "samples", "seconds"), {"label_visibility": "collapsed"}
-    with st.container(horizontal=True, vertical_alignment="center", gap="small"):
-        binding = choice(f"against_{usual_axis}", usual_axis, axes)
-        against = widgets.segmented_control("Curves against", axes, format_func=str.title, binding=binding, **hidden)
-        widgets.segmented_control("Error", METRICS, format_func=METRICS.__getitem__, binding=_metric(), **hidden)
-        st.space("stretch")
-        binding = choice("second_chart", "Ratios", _SECOND_CHARTS)
-        second = widgets.segmented_control("Second chart", _SECOND_CHARTS, binding=binding, **hidden)
-    return against, second
+def _chart_choices(session: Session, usual_axis: str) -> tuple[Binding, Binding]:
+    return session.choice(f"against_{usual_axis}", usual_axis, _AXES), session.choice(
+        "second_chart", "Ratios", _SECOND_CHARTS
+    )
 
 
-def compare_results(session: Session, design: Design) -> None:
+def compare_results(session: Session, design: Design) -> Content:
     result: StudyResult | None = session.study_result(_SLOT)
-    metric, records = _metric().value, result.main if result else []
+    metric, records = _metric(session).value, result.main if result else []
     report = Report.of(result, metric) if result and records else None
     outcome: list[Notice] = []
     if result and report:
         verdict = report.verdict if result.finished else f"So far: {report.verdict}"
         outcome = [("success" if report.decided and result.finished else "info", verdict)]
         outcome += [("warning", warning) for warning in report.warnings]
-    with st.container():
-        study_status(session, _SLOT, result, outcome, design.plan)
     equal = (result.plan if result else design.plan).equal
-    against, second = _chart_choices("seconds" if equal == "time" else equal)
+    axis, chart_choice = _chart_choices(session, "seconds" if equal == "time" else equal)
+    against, second = axis.value, chart_choice.value
     if report and report.standings:
         curves = convergence_chart(records, metric, against)
         chart = box_chart if second == "Spread" else evidence_chart
@@ -151,12 +145,17 @@ def compare_results(session: Session, design: Design) -> None:
         waiting = "No run has finished yet" if result else "Press Start"
         curves = empty(against.title(), METRICS[metric], f"{waiting}: median curves come here")
         other = empty("Ratio of errors", "Setting", "Paired ratios come here")
-    rows = len(result.plan.settings) if result else len(_USUAL)
-    height = share_of_window(1, _AROUND + height_of(outcome) + _TABLE_ROW * rows, 240)
-    left, right = st.columns([1.35, 1])
-    with left:
-        plot("curves", curves, height, "Median convergence curves, with the middle half of the cases")
-    with right:
-        plot("standings", other, height, _SECOND_CHARTS[second])
-    if report:
-        tables(table_markup(report.table()))
+    return column(
+        study_status(session, _SLOT, result, outcome, design.plan),
+        toolbar(
+            choices("Curves against", _AXES, axis),
+            choices("Error", METRICS, _metric(session)),
+            box("bnviz-space"),
+            choices("Second chart", list(_SECOND_CHARTS), chart_choice),
+        ),
+        row(
+            column(plot("curves", curves, "Median curves, with the middle half of the cases", least=240), share=1.35),
+            column(plot("standings", other, _SECOND_CHARTS[second], least=240)),
+        ),
+        tables(table_markup(report.table())) if report else "",
+    )

@@ -1,6 +1,5 @@
 """The sidebar of a study: its cases and its budget."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +9,6 @@ from bnviz.app.state.session import Session
 from bnviz.app.storage.exports import network_source
 from bnviz.app.views.components import widgets
 from bnviz.app.views.components.text import caption
-from bnviz.app.views.components.widgets import Binding, remembered
 from bnviz.app.views.controls.files import uploader
 from bnviz.errors import BnvizError, StorageError
 from bnviz.formats.text.decoding import decode
@@ -40,13 +38,8 @@ class Design:
             raise StorageError("Upload a case file for this network first.")
 
 
-def choice(name: str, default: object, choices: Iterable[object]) -> Binding:
-    """A remembered value may be from an older page, so it is checked against today's choices."""
-    return remembered(name, default, lambda value: value in list(choices))
-
-
-def whole_number(label: str, name: str, default: int, low: int, high: int, step: int = 1) -> int:
-    binding = remembered(name, default, lambda value: type(value) is int and low <= value <= high)
+def whole_number(session: Session, label: str, name: str, default: int, low: int, high: int, step: int = 1) -> int:
+    binding = session.remembered(name, default, lambda value: type(value) is int and low <= value <= high)
     return int(widgets.number_input(label, low, high, step=step, binding=binding))
 
 
@@ -55,37 +48,39 @@ def design_controls(session: Session, usual_cases: str, usual_count: int, usual_
     given = session.workspace.given_reference
     # Such a network comes with its question, and random observations would ask another.
     usual_cases = EVIDENCE if given or session.network.likelihoods else usual_cases
-    binding = choice(f"case_source_{usual_cases}", usual_cases, sources)
+    binding = session.choice(f"case_source_{usual_cases}", usual_cases, sources)
     source = widgets.segmented_control("Cases", sources, format_func=str.capitalize, binding=binding)
     if source == FILE:
         name, listed = _case_file(session)
         recipe = recipe_of(listed, name, seed) if listed else CaseRecipe(FILE, 0, file_name="a file yet to be opened")
     elif source == EVIDENCE:
-        count = _case_count("Seeds", usual_count)
+        count = _case_count(session, "Seeds", usual_count)
         caption(f"Explore's evidence ({counted(len(session.workspace.evidence), 'observation')}), under many seeds.")
         recipe = CaseRecipe(EVIDENCE, count, seed, session.query.evidence)
         if given:
             recipe, listed = answered_cases(session.query, np.array(given.marginals), given.file_name, count, seed)
     else:
         recipe = _generated(session, usual_count)
-    plan = Plan("", network_source(session.workspace), session.network.fingerprint, recipe, _budget(usual_samples))
+    plan = Plan(
+        "", network_source(session.workspace), session.network.fingerprint, recipe, _budget(session, usual_samples)
+    )
     return Design(plan, listed)
 
 
-def _case_count(label: str, usual: int) -> int:
-    return whole_number(label, f"case_count_{usual}", usual, 2, _MOST_CASES)
+def _case_count(session: Session, label: str, usual: int) -> int:
+    return whole_number(session, label, f"case_count_{usual}", usual, 2, _MOST_CASES)
 
 
 def _generated(session: Session, usual_count: int) -> CaseRecipe:
     network, (left, right) = session.network, st.columns(2)
     with left:
-        count = _case_count("How many", usual_count)
+        count = _case_count(session, "How many", usual_count)
     with right:
         observations = whole_number(
-            "Observations", "case_observations", default_observations(network), 0, len(network) - 1
+            session, "Observations", "case_observations", default_observations(network), 0, len(network) - 1
         )
     leaves, unlikely, hardest = (
-        widgets.toggle(label, binding=choice(name, usual, (True, False)))
+        widgets.toggle(label, binding=session.choice(name, usual, (True, False)))
         for name, label, usual in (
             ("case_leaves", "Leaves first, not any node", True),
             ("case_unlikely", "Unlikely states, not typical", True),
@@ -95,16 +90,20 @@ def _generated(session: Session, usual_count: int) -> CaseRecipe:
     return CaseRecipe(GENERATED, count, session.workspace.seed, {}, observations, leaves, unlikely, hardest)
 
 
-def _budget(usual: int) -> Budget:
-    equal = widgets.segmented_control("Give every run equal", _BUDGETS, binding=choice("equal", "Work", _BUDGETS))
+def _budget(session: Session, usual: int) -> Budget:
+    equal = widgets.segmented_control(
+        "Give every run equal", _BUDGETS, binding=session.choice("equal", "Work", _BUDGETS)
+    )
     if equal == "Time":
-        binding = remembered("study_seconds", 0.1, lambda value: type(value) in (int, float) and 0.01 <= value <= 60)
+        binding = session.remembered(
+            "study_seconds", 0.1, lambda value: type(value) in (int, float) and 0.01 <= value <= 60
+        )
         binding = binding._replace(value=float(binding.value))
         budget = Budget(
             seconds=widgets.number_input("Seconds a run", 0.01, 60.0, step=0.05, format="%g", binding=binding)
         )
     else:
-        amount = whole_number(f"{equal} a run", f"study_samples_{usual}", usual, 100, _MOST_SAMPLES, 10_000)
+        amount = whole_number(session, f"{equal} a run", f"study_samples_{usual}", usual, 100, _MOST_SAMPLES, 10_000)
         budget = Budget(work=float(amount)) if equal == "Work" else Budget(amount)
     caption(_BUDGETS[equal])
     return budget
@@ -124,7 +123,7 @@ def _case_file(session: Session) -> tuple[str, CaseSet | None]:
     given = isinstance(kept, list) and list(map(type, kept)) == [str] * 3 and kept[2] == network.name
     if not given and table is None:
         return "", None
-    first = whole_number("At most the first", "file_cases", 100, 2, _MOST_CASES)
+    first = whole_number(session, "At most the first", "file_cases", 100, 2, _MOST_CASES)
     key = network.fingerprint, seed, first, kept if given else table
     # Reading takes a while, and the exact answers that a study finds stay with its cases.
     if st.session_state.get("read_cases", [None])[0] != key:

@@ -2,20 +2,23 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from html import escape
 
 import streamlit as st
 
 from bnviz.app.state.session import Session
 from bnviz.app.views.components import widgets
-from bnviz.app.views.components.text import Notice, caption, notices
+from bnviz.app.views.components.live_parts import current_tab, live
+from bnviz.app.views.components.markup import action_button, tag
+from bnviz.app.views.components.text import Notice, caption, caption_markup, notices
 from bnviz.app.views.controls.files import command_box, download
 from bnviz.app.views.shell import compile_notices
-from bnviz.app.views.state import action
 from bnviz.formats.evidence.files import evidence_json
 from bnviz.formats.text.spreadsheet import to_csv_file
 from bnviz.studies.journal import result_rows
 from bnviz.studies.reports import exports
-from bnviz.studies.result import REPRODUCE, Plan, StudyResult
+from bnviz.studies.reports.report import METRICS
+from bnviz.studies.result import COMPARE, REPRODUCE, Plan, StudyResult
 from bnviz.studies.statistics.verdict import counted
 
 _FORMAT_NAMES = {"csv": "CSV", "markdown": "Markdown", "latex": "LaTeX"}
@@ -26,8 +29,8 @@ _MENU_WIDTH = 560
 
 
 def is_running(session: Session, slot: str) -> bool:
-    live = session.live_study(slot)
-    return live is not None and live.running
+    started = session.live_study(slot)
+    return started is not None and started.running
 
 
 def opens_by_itself(session: Session, slot: str, plan: Plan) -> bool:
@@ -37,32 +40,36 @@ def opens_by_itself(session: Session, slot: str, plan: Plan) -> bool:
     return bool(small and cheap and session.study_result(slot) is None)
 
 
-def study_buttons(session: Session, slot: str, start: Callable[[], None], metric: str = "hellinger") -> None:
+def study_buttons(session: Session, slot: str, start: Callable[[], None]) -> None:
     """To stand in a horizontal container."""
-    session.watch_study(slot)
-    result: StudyResult | None = session.study_result(slot)
-    st.button("Start", type="primary", icon=":material/play_arrow:", on_click=action(start), key="start")
-    st.button(
-        "Cancel", on_click=action(session.cancel_study, slot), disabled=not is_running(session, slot), key="cancel"
-    )
-    menu = widgets.menu("Export", f"export_{slot}", disabled=result is None)
-    if menu.open and result:
+    if widgets.was_pressed("Start", "start", type="primary", icon=":material/play_arrow:"):
+        current_tab().perform(start)
+    cancel = partial(session.cancel_study, slot)
+    live("cancel", lambda: action_button("Cancel", cancel, disabled=not is_running(session, slot)))
+    menu = widgets.menu("Export", f"export_{slot}", disabled=session.study_result(slot) is None)
+    if menu.open and (result := session.study_result(slot)):
         with menu, st.container(width=_MENU_WIDTH):
-            _exports(result, slot, metric)
+            _exports(session, result.plan, slot)
 
 
-def _exports(result: StudyResult, slot: str, metric: str) -> None:
-    plan = result.plan
+def _exports(session: Session, plan: Plan, slot: str) -> None:
+    def result() -> StudyResult:
+        """A study may go on while the menu is open."""
+        return session.study_result(slot) or StudyResult(plan)
+
+    def summary(form: str) -> bytes | str:
+        metric = session.choice("metric", "hellinger", METRICS).value if plan.kind == COMPARE else "hellinger"
+        return exports.summary_file(result(), form, metric)
+
     with st.container(horizontal=True, gap="xsmall"):
         for form, suffix in exports.FORMATS.items():
-            content = partial(exports.summary_file, result, form, metric)
-            download(f"Summary as {_FORMAT_NAMES[form]}", f"{slot}_summary{suffix}", content)
+            download(f"Summary as {_FORMAT_NAMES[form]}", f"{slot}_summary{suffix}", partial(summary, form))
     with st.container(horizontal=True, gap="xsmall"):
         if plan.kind != REPRODUCE:
-            download("Every run as CSV", f"{slot}.csv", lambda: to_csv_file(result_rows(result.main, plan.varied)))
+            download("Every run as CSV", f"{slot}.csv", lambda: to_csv_file(result_rows(result().main, plan.varied)))
         if exports.needs_evidence_file(plan.cases):
             download("The study's evidence", exports.EVIDENCE_FILE, lambda: evidence_json(plan.cases.evidence))
-    command_box(exports.repeat_command(plan), slot)
+    command_box(session, exports.repeat_command(plan), slot)
     timed = plan.equal == "time" or plan.kind == REPRODUCE
     caption(
         "This command repeats the study on screen, given the files that it names. "
@@ -72,42 +79,36 @@ def _exports(result: StudyResult, slot: str, metric: str) -> None:
 
 def study_status(
     session: Session, slot: str, result: StudyResult | None, outcome: Sequence[Notice], planned: Plan | None
-) -> None:
+) -> str:
     """The progress bar, what the study is about, and what it found.
 
     `result` is what the rest of the frame shows. The study may have moved on, and must not be called finished early.
     """
-    session.watch_study(slot)
-    live, found = session.live_study(slot), compile_notices(session)
+    started, found = session.live_study(slot), compile_notices(session)
     share, runs = 0.0, counted(len(result.records) if result else 0, "run")
     if result is None:
         text = "Not started"
-    elif live and (live.running or result is not session.study_result(slot)):
-        share, left = live.study.progress
+    elif started and (started.running or result is not session.study_result(slot)):
+        share, left = started.study.progress
         text = f"{runs} so far" + ("" if left is None else f", about {left:,.0f} s left")
-        if waiting := live.task.waiting_for:
+        if waiting := started.task.waiting_for:
             found.append(("warning", f"Waiting for {waiting}. Equal work does not have to wait."))
-        elif live.study.waiting:
-            text = live.study.waiting
+        elif started.study.waiting:
+            text = started.study.waiting
     elif result.finished:
         share, text = 1.0, f"Finished: {runs}"
     elif result.no_effect and not result.records:
         text = "Stopped before the sweep"
     else:
-        how = "Cancelled" if live and live.task.cancelled else "Interrupted"
-        share, text = live.study.progress[0] if live else 0.0, f"{how} after {runs}, which are kept. Start goes on"
-    st.progress(min(share, 1.0), text)
-    if live and live.task.error:
-        found.append(("error", str(live.task.error)))
+        how = "Cancelled" if started and started.task.cancelled else "Interrupted"
+        share, text = (
+            started.study.progress[0] if started else 0.0,
+            f"{how} after {runs}, which are kept. Start goes on",
+        )
+    if started and started.task.error:
+        found.append(("error", str(started.task.error)))
     if result and result.plan.fingerprint not in ("", session.network.fingerprint):
         found.append(("warning", "The network has been edited since this study."))
-    notices([*found, *outcome])
-    if result or planned:
-        caption(
-            f"On screen: {result.plan.description}." if result else f"Press Start: {planned and planned.description}."
-        )
-
-
-def height_of(outcome: Sequence[Notice]) -> int:
-    """The pixels that these notices take on a small screen, so that the charts can leave room for them."""
-    return sum(7 + 17 * (1 + len(text) // 150) for _, text in outcome)
+    about = f"On screen: {result.plan.description}." if result else planned and f"Press Start: {planned.description}."
+    bar = tag("label", escape(text) + tag("progress", "", value=f"{min(share, 1):.3f}"), class_="bnviz-progress")
+    return bar + notices([*found, *outcome]) + caption_markup(about or "")

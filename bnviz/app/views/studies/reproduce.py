@@ -2,13 +2,14 @@
 
 import streamlit as st
 
+from bnviz.app.live.content import Content
 from bnviz.app.state.session import Session
 from bnviz.app.storage.exports import network_source
 from bnviz.app.views.components import widgets
-from bnviz.app.views.components.plot import plot, share_of_window
+from bnviz.app.views.components.markup import column
+from bnviz.app.views.components.plot import plot
 from bnviz.app.views.components.text import caption, table_markup, tables
-from bnviz.app.views.studies.design import choice
-from bnviz.app.views.studies.progress import height_of, study_buttons, study_status
+from bnviz.app.views.studies.progress import study_buttons, study_status
 from bnviz.figures.ratios import claims_chart
 from bnviz.studies.papers.claims import FAILS, finding_rows
 from bnviz.studies.papers.experiments import EXPERIMENTS, Experiment, Scale, check_scale
@@ -17,16 +18,14 @@ from bnviz.studies.result import REPRODUCE, Plan, StudyResult
 from bnviz.studies.study import Study
 
 _SLOT = "reproduction"
-_AROUND = 225
-_TABLE_ROW = 41
 
 
-def experiment_picker() -> Experiment:
+def experiment_picker(session: Session) -> Experiment:
     name = widgets.radio(
         "Experiment",
         EXPERIMENTS,
         format_func=lambda name: EXPERIMENTS[name].title,
-        binding=choice("experiment", "andes", EXPERIMENTS),
+        binding=session.choice("experiment", "andes", EXPERIMENTS),
     )
     caption(
         "The papers' evidence is unpublished, so expect their ordering and size, not their digits. "
@@ -62,18 +61,17 @@ def reproduce_toolbar(session: Session, experiment: Experiment) -> None:
         caption(f"{needs}Full size: bnviz reproduce {experiment.name}{' --network FILE' * experiment.needs_file}")
 
 
-def reproduce_results(session: Session, experiment: Experiment) -> None:
+def reproduce_results(session: Session, experiment: Experiment) -> Content:
     result: StudyResult | None = session.study_result(_slot(experiment))
     findings = result.findings if result else ()
     outcome = [("warning", caveat) for caveat in caveats(result)] if result else []
-    with st.container():
-        study_status(session, _slot(experiment), result, outcome, _plan(session, experiment))
+    status = study_status(session, _slot(experiment), result, outcome, _plan(session, experiment))
     claims, budgets = experiment.claims, experiment.budgets
-    height = share_of_window(1, _AROUND + height_of(outcome) + _TABLE_ROW * len(claims), 60 + 28 * len(claims))
-    plot("reproduction", claims_chart(claims, budgets, findings), height, "The ratio of errors behind each claim")
+    figure, least = claims_chart(claims, budgets, findings), 60 + 28 * len(claims)
+    chart = plot("reproduction", figure, "The ratio of errors behind each claim", least=least)
     rows = [
         [cell.replace(" tie", "\N{NO-BREAK SPACE}tie") for cell in row]
         for row in finding_rows(claims, budgets, findings)
     ]
     failed = [(r, c) for r, row in enumerate(rows) for c, cell in enumerate(row) if cell.startswith(FAILS)]
-    tables(table_markup(rows, text_columns=len(rows[0]), marked=failed))
+    return column(status, chart, tables(table_markup(rows, text_columns=len(rows[0]), marked=failed)))

@@ -1,19 +1,18 @@
 """The Tune page's results, and the next steps that they offer."""
 
+from collections.abc import Iterator
 from dataclasses import replace
-
-import streamlit as st
+from functools import partial
 
 from bnviz.algorithms.parameters import PARAMETERS, show
 from bnviz.algorithms.registry import Setting
+from bnviz.app.live.content import Act, Content
 from bnviz.app.state.session import Session
-from bnviz.app.views.components.clicks import Click
-from bnviz.app.views.components.plot import plot, share_of_window
-from bnviz.app.views.components.text import Notice, caption, table_markup, tables
-from bnviz.app.views.shell import go_to
-from bnviz.app.views.state import action
+from bnviz.app.views.components.markup import action_button, box, column, row, toolbar
+from bnviz.app.views.components.plot import plot
+from bnviz.app.views.components.text import Notice, caption_markup, table_markup
 from bnviz.app.views.studies.design import Design
-from bnviz.app.views.studies.progress import height_of, is_running, study_status
+from bnviz.app.views.studies.progress import is_running, study_status
 from bnviz.app.views.studies.tune_controls import MOST_VALUES, SLOT, show_in_controls, start_tuning
 from bnviz.figures.style import empty
 from bnviz.figures.tuning import influence_chart, tuning_chart
@@ -24,59 +23,45 @@ from bnviz.studies.tuning.no_effect import NoEffect
 from bnviz.studies.tuning.recommendation import Edge
 from bnviz.studies.tuning.search import complete_settings, in_rising_order, with_values
 
-_AROUND = 300
 _LISTED = 30
 
 
-def tune_results(session: Session, design: Design, planned: Plan | str) -> None:
+def tune_results(session: Session, design: Design, planned: Plan | str) -> Content:
     result: StudyResult | None = session.study_result(SLOT)
     report = Report.of(result) if result else None
     outcome = [("error", planned)] if isinstance(planned, str) and ("error", planned) not in session.messages else []
     outcome += _outcome(report, session.presenting) if report else []
-    with st.container():
-        study_status(session, SLOT, result, outcome, None if isinstance(planned, str) else planned)
+    status = study_status(session, SLOT, result, outcome, None if isinstance(planned, str) else planned)
     if result is None:
         if isinstance(planned, str):
-            return
+            return column(status)
         result = StudyResult(planned)
     report = report or Report.of(result)
 
     def use(setting: Setting) -> None:
         session.use(setting)
-        go_to("Explore")
+        session.redraw("Explore")
 
-    def clicked(click: Click) -> None:
+    def clicked(click: Act) -> None:
         if click.get("setting"):
             use(Setting.parse(click["setting"]))
 
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        if not is_running(session, SLOT):
-            _next_steps(session, design, result, report)
-        if report.recommendation and report.best:
-            advised = report.recommendation.setting
-            st.button(
-                "Use in Explore", icon=":material/arrow_forward:", on_click=action(use, advised), help=advised.label
-            )
-        marks = " † marks one where cv_c switched control off." * any(r.control_active is False for r in result.main)
-        if result.main:
-            caption(f"Click any setting in the chart to open it in Explore.{marks}")
-    around = _AROUND + height_of(outcome)
-    left, right = st.columns([1.15, 1])
-    with left:
-        figure = tuning_chart(result, report.best)
-        plot("tuning", figure, share_of_window(1, around, 280), "The error of each setting", action(clicked))
-    with right:
-        influences = report.recommendation.influences if report.recommendation else []
-        waiting = empty("Error ÷ the best setting's", "What mattered", "Measured last, on fresh cases")
-        figure = influence_chart(influences) if influences else waiting
-        plot(
-            "influence",
-            figure,
-            share_of_window(0.64, around, max(200, 75 + 16 * len(influences))),
-            "How much each parameter mattered",
-        )
-        if report.standings:
-            tables(table_markup(_ranking(result, report), height=share_of_window(0.36, around + 22, 72)))
+    steps: list[Content | str] = [] if is_running(session, SLOT) else [*_next_steps(session, design, result, report)]
+    if report.recommendation and report.best:
+        advised = report.recommendation.setting
+        steps.append(action_button("Use in Explore", partial(use, advised), title=advised.label))
+    marks = " † marks one where cv_c switched control off." * any(r.control_active is False for r in result.main)
+    if result.main:
+        steps.append(caption_markup(f"Click any setting in the chart to open it in Explore.{marks}"))
+    influences = report.recommendation.influences if report.recommendation else []
+    waiting = empty("Error ÷ the best setting's", "What mattered", "Measured last, on fresh cases")
+    figure, least = influence_chart(influences) if influences else waiting, max(200, 75 + 16 * len(influences))
+    errors = plot("tuning", tuning_chart(result, report.best), "The error of each setting", clicked, least=280)
+    right = column(
+        plot("influence", figure, "How much each parameter mattered", share=1.8, least=least),
+        box("bnviz-scrolled", table_markup(_ranking(result, report))) if report.standings else "",
+    )
+    return column(status, toolbar(*steps), row(column(errors, share=1.15), right))
 
 
 def _outcome(report: Report, brief: bool) -> list[Notice]:
@@ -97,7 +82,7 @@ def _ranking(result: StudyResult, report: Report) -> list[list[str]]:
     return [["Setting", "Estimated error" if report.estimated else "Error", *heading[2:]], *rows]
 
 
-def _next_steps(session: Session, design: Design, result: StudyResult, report: Report) -> None:
+def _next_steps(session: Session, design: Design, result: StudyResult, report: Report) -> Iterator[Content]:
     plan = result.plan
 
     def start(base: Setting, values: dict[str, list[str]], even_without_effect: bool = False) -> None:
@@ -118,15 +103,15 @@ def _next_steps(session: Session, design: Design, result: StudyResult, report: R
         start(plan.base, plan.values | {edge.parameter: [show(value) for value in kept]}, bool(result.no_effect))
 
     for text, idle in {idle.remedy: idle for idle in result.no_effect if idle.remedy}.items():
-        st.button(f"{text} and start".replace("_", r"\_"), type="primary", on_click=action(remedy, idle))
+        yield action_button(f"{text} and start", partial(remedy, idle), primary=True)
     if result.no_effect and not result.records:
-        st.button("Sweep anyway", on_click=action(start, plan.base, plan.values, True))
+        yield action_button("Sweep anyway", partial(start, plan.base, plan.values, True))
     for lead in report.leads:
         name = lead.parameter
         held = {key: value for key, value in lead.setting.simplified.parameters.items() if key != name}
         values = {name: [show(value) for value in PARAMETERS[name].sweep]}
-        on_click = action(start, Setting(plan.base.algorithm, held), values)
-        st.button(f"Sweep {PARAMETERS[name].symbol}".replace("_", r"\_"), on_click=on_click)
+        yield action_button(
+            f"Sweep {PARAMETERS[name].symbol}", partial(start, Setting(plan.base.algorithm, held), values)
+        )
     for edge in report.edges:
-        symbol = PARAMETERS[edge.parameter].symbol
-        st.button(f"Extend {symbol}".replace("_", r"\_"), on_click=action(extend, edge))
+        yield action_button(f"Extend {PARAMETERS[edge.parameter].symbol}", partial(extend, edge))

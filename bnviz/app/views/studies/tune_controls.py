@@ -6,12 +6,12 @@ import streamlit as st
 
 from bnviz.algorithms.parameters import PARAMETERS, show
 from bnviz.algorithms.registry import ALGORITHMS, Setting, parse_assignments
+from bnviz.app.state.read_only_session import Binding
 from bnviz.app.state.session import Session
 from bnviz.app.views.components import widgets
 from bnviz.app.views.components.text import caption
-from bnviz.app.views.components.widgets import Binding, remembered
 from bnviz.app.views.controls.sampler import algorithm_label
-from bnviz.app.views.studies.design import Design, choice, whole_number
+from bnviz.app.views.studies.design import Design, whole_number
 from bnviz.app.views.studies.progress import opens_by_itself, study_buttons
 from bnviz.errors import ParameterError
 from bnviz.studies.planning import searching, sweep
@@ -45,21 +45,24 @@ def show_in_controls(session: Session, base: Setting, values: Mapping[str, Seque
     session.preferences[f"tune_fixed_{algorithm}"] = _typed(base)
     for label, (name, texts) in zip(_AXES, values.items(), strict=False):
         session.preferences.update({f"tune_{label}_{algorithm}": name, f"tune_values_{name}": ", ".join(texts)})
+    session.redraw()
 
 
 def _typed(base: Setting) -> str:
     return ", ".join(f"{name}={show(value)}" for name, value in base.parameters.items())
 
 
-def _text(name: str, default: str) -> Binding:
-    return remembered(name, default, lambda value: isinstance(value, str))
+def _text(session: Session, name: str, default: str) -> Binding:
+    return session.remembered(name, default, lambda value: isinstance(value, str))
 
 
-def _grid_axis(algorithm: str, label: str, usual: str, taken: Mapping[str, object]) -> dict[str, list[str]]:
+def _grid_axis(
+    session: Session, algorithm: str, label: str, usual: str, taken: Mapping[str, object]
+) -> dict[str, list[str]]:
     names = [name for name in ALGORITHMS[algorithm].defaults if name not in taken]
-    binding = choice(f"tune_{label}_{algorithm}", usual if usual in names else names[0], names)
+    binding = session.choice(f"tune_{label}_{algorithm}", usual if usual in names else names[0], names)
     name = widgets.selectbox(label, names, format_func=lambda name: PARAMETERS[name].symbol, width=150, binding=binding)
-    values = _text(f"tune_values_{name}", ", ".join(map(show, PARAMETERS[name].sweep)))
+    values = _text(session, f"tune_values_{name}", ", ".join(map(show, PARAMETERS[name].sweep)))
     text = widgets.text_input(f"Values {label.lower()}", help=PARAMETERS[name].help, binding=values)
     return {name: text.replace(",", " ").replace(";", " ").split()}
 
@@ -69,27 +72,29 @@ def tune_toolbar(session: Session, design: Design) -> Plan | str:
     tunable = [name for name, algorithm in ALGORITHMS.items() if len(algorithm.parameters) > 1]
     first = st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall")
     with first:
-        binding, hidden = choice("tune_algorithm", _USUAL, tunable), {"label_visibility": "collapsed"}
+        binding, hidden = session.choice("tune_algorithm", _USUAL, tunable), {"label_visibility": "collapsed"}
         name = widgets.selectbox(
             "Algorithm", tunable, format_func=algorithm_label, width=250, binding=binding, **hidden
         )
-        mode = widgets.segmented_control("Method", _MODES, binding=choice("tune_mode", _MODES[1], _MODES), **hidden)
+        mode = widgets.segmented_control(
+            "Method", _MODES, binding=session.choice("tune_mode", _MODES[1], _MODES), **hidden
+        )
     grid: dict[str, list[str]] = {}
     trials = None
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
         if mode == _MODES[2]:
             with st.container(width=150):
-                trials = whole_number("Trials", "search_trials", 40, 2, 1000, 10)
+                trials = whole_number(session, "Trials", "search_trials", 40, 2, 1000, 10)
             caption("Optuna tries all numeric parameters that are not fixed, on the same cases and seeds.")
         else:
             usual = list(default_grid(Setting(name)))
             for label, parameter in zip(_AXES[: 1 + _MODES.index(mode)], (usual[0], usual[-1]), strict=False):
-                grid |= _grid_axis(name, label, parameter, grid)
+                grid |= _grid_axis(session, name, label, parameter, grid)
         fixed = widgets.text_input(
             "Fixed",
             placeholder="as in cv_c=0",
             width=150,
-            binding=_text(f"tune_fixed_{name}", _typed(Setting.for_app(name))),
+            binding=_text(session, f"tune_fixed_{name}", _typed(Setting.for_app(name))),
         )
 
     def plan() -> Plan:
