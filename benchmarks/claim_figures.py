@@ -9,7 +9,7 @@ from pathlib import Path
 
 from plotly import io as plotly_io
 
-from bnviz.figures.ratios import claims_chart
+from bnviz.figures.error_ratios import claims_chart
 from bnviz.studies.papers.claims import Finding
 from bnviz.studies.papers.experiments import EXPERIMENTS
 from bnviz.studies.statistics.verdict import Ratio

@@ -15,7 +15,7 @@ from benchmarks.common import Row, seconds_of
 from bnviz.formats.evidence.files import read_cases
 from bnviz.formats.networks.export import write_bif
 from bnviz.formats.networks.reading import read_network
-from bnviz.formats.samples import sample_network
+from bnviz.formats.sample_networks import sample_network
 from bnviz.model.synthetic import Recipe, synthetic_network
 
 

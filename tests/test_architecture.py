@@ -70,10 +70,13 @@ def test_the_library_does_not_import_the_app():
 
 def test_streamlit_stays_in_the_views_and_the_server():
     users = {module for module in TREES if any(name.startswith("streamlit") for name in imports_of(module))}
-    assert {module for module in users if not module.startswith("bnviz.app.views.")} == {
-        "bnviz.app.server",
-        "bnviz.cli.app",
-    }
+    assert {module for module in users if not module.startswith("bnviz.app.views.")} == {"bnviz.app.server"}
+
+
+def test_streamlit_is_used_as_documented_and_never_polls():
+    assert {name for module in TREES for name in imports_of(module) if name.startswith("streamlit")} == {"streamlit"}
+    keywords = {node.arg for tree in TREES.values() for node in ast.walk(tree) if isinstance(node, ast.keyword)}
+    assert "run_every" not in keywords
 
 
 def test_no_modules_import_each_other_in_a_cycle():

@@ -4,5 +4,6 @@ Start with `epis.py`, a whole algorithm in a few lines, and then read `importanc
 
 To add a sampler, write one file here that declares an `Algorithm` around a function that returns a proposal, and
 list it in `registry.py`. Declare any new parameter in `parameters.py`. The app, the command line and the studies then
-offer it by themselves. A proposal that needs more than a few lines goes in `bnviz.proposals`.
+offer it by themselves. A proposal that needs more than a few lines goes in `bnviz.proposals`. A sampler that has no
+proposal yields snapshots by itself, as in `mcmc.py`.
 """

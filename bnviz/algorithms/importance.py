@@ -20,10 +20,10 @@ from bnviz.sampling.kernels.blankets import MERGED_ENTRIES, Estimator
 from bnviz.sampling.kernels.control import NO_CHECKPOINTS, Checkpoints
 from bnviz.sampling.kernels.points import make_points, stream
 from bnviz.sampling.kernels.program import Program, compile_program
-from bnviz.sampling.paths import record_paths
 from bnviz.sampling.pilot import CONTROLS, Pilot, checkpoint_positions, partial_weights
 from bnviz.sampling.run import run_rounds
 from bnviz.sampling.snapshot import Remarks, Snapshot
+from bnviz.sampling.weight_paths import record_paths
 
 CONTROL = ("control", "alpha_s", "alpha_r", "cv_c", "pilot", "checkpoint_every")
 ESTIMATOR = ("rao_blackwell", "points")

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from bnviz.algorithms.registry import Setting
 from bnviz.errors import NoWeightError
-from bnviz.formats.samples import sample_network
+from bnviz.formats.sample_networks import sample_network
 from bnviz.jit.cache import mark_as_full
 from bnviz.jit.interpreter import interpreting
 from bnviz.model.query import Query

@@ -19,7 +19,7 @@ from bnviz.formats.evidence.files import one_case, read_cases
 from bnviz.formats.evidence.uai import read_marginals
 from bnviz.formats.networks.export import write_bif, write_xmlbif
 from bnviz.formats.networks.reading import read_network
-from bnviz.formats.samples import catalogue, sample_network
+from bnviz.formats.sample_networks import catalogue, sample_network
 from bnviz.formats.text.decoding import Source, read_bytes, read_source
 from bnviz.model.network import Network
 from bnviz.model.query import Evidence, Query

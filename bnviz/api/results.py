@@ -8,7 +8,7 @@ from bnviz.algorithms.parameters import Value
 from bnviz.common.notation import power_of_ten
 from bnviz.errors import ParameterError, TooCostlyError, unknown
 from bnviz.exact.solve import REFERENCE_MEMORY, solve
-from bnviz.figures.of_result import error_figure, graph_figure
+from bnviz.figures.result_figures import error_figure, graph_figure
 from bnviz.figures.weights import weight_chart
 from bnviz.model.display import SHOWN_NODES, html_report
 from bnviz.model.query import Query

@@ -13,7 +13,7 @@ from bnviz.api.files import PathLike, load_cases, load_marginals
 from bnviz.errors import ParameterError, StorageError, quoted, unknown
 from bnviz.figures import comparison, tuning
 from bnviz.figures.style import Figure
-from bnviz.formats.samples import catalogue, sample_network
+from bnviz.formats.sample_networks import catalogue, sample_network
 from bnviz.formats.text.decoding import read_bytes
 from bnviz.formats.text.shell_words import command_text
 from bnviz.model.network import Network

@@ -1,5 +1,6 @@
 """`bnviz app`: start the Streamlit server."""
 
+import runpy
 import signal
 import sys
 
@@ -13,11 +14,9 @@ def serve(streamlit_options: list[str]) -> None:
     if not {"-h", "--help"} & set(streamlit_options):
         # Compiling can begin while Streamlit is still being imported.
         compile_worker()
-    from streamlit.web import cli
-
     # Streamlit reads .streamlit/config.toml beside the script, whatever the working folder.
     sys.argv = ["streamlit", "run", str(APP_ROOT / "app.py"), *streamlit_options]
     # The server passes these on once it has shut down. Being told to stop is no failure.
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, lambda *_: sys.exit(0))
-    cli.main(prog_name="streamlit")
+    runpy.run_module("streamlit", run_name="__main__")

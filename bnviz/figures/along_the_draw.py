@@ -20,7 +20,7 @@ from bnviz.figures.style import (
     translucent,
 )
 from bnviz.model.network import Network
-from bnviz.sampling.paths import QUANTILES, Paths, Stretch
+from bnviz.sampling.weight_paths import QUANTILES, Paths, Stretch
 
 X_TITLE, Y_TITLE = "Nodes drawn", "log₁₀ (weight ÷ median)"
 

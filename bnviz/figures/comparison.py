@@ -6,7 +6,7 @@ import numpy as np
 
 from bnviz.algorithms.registry import Setting
 from bnviz.common.notation import subscripted
-from bnviz.figures.ratios import Mark, ratio_chart, row_axis
+from bnviz.figures.error_ratios import Mark, ratio_chart, row_axis
 from bnviz.figures.style import MUTED, SERIES, Figure, Trace, axis, empty, figure, line, log_axis, translucent
 from bnviz.studies.reports.report import Report, error_name
 from bnviz.studies.running.measure import Record

@@ -11,7 +11,7 @@ from bnviz.algorithms.parameters import PARAMETERS, show
 from bnviz.algorithms.registry import Setting
 from bnviz.common.notation import subscripted
 from bnviz.figures.comparison import error_title, resolution_line
-from bnviz.figures.ratios import Mark, ratio_chart
+from bnviz.figures.error_ratios import Mark, ratio_chart
 from bnviz.figures.style import BLUE, MUTED, VERMILLION, Figure, Trace, axis, figure, hint, line, log_axis, translucent
 from bnviz.studies.result import StudyResult
 from bnviz.studies.running.measure import Record

@@ -20,7 +20,7 @@ from bnviz.exact.solve import REFERENCE_MEMORY
 from bnviz.model.factor import TINY, Factor, Scope, add_into, add_up, condition_in_place, sum_onto
 from bnviz.model.query import Query
 from bnviz.model.work import WorkCounter
-from bnviz.proposals.buckets import BYTES_PER_ENTRY, Buckets, Part, buckets_within
+from bnviz.proposals.mini_buckets import BYTES_PER_ENTRY, Buckets, Part, buckets_within
 from bnviz.proposals.proposal import Forecast, Proposal, Step
 
 ORDERS = ("min-fill", "reverse")

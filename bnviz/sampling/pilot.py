@@ -17,7 +17,7 @@ from bnviz.sampling.kernels.batch import BATCH_SIZE, draw_steps, make_batch
 from bnviz.sampling.kernels.control import NO_CHECKPOINTS, Checkpoints, Events
 from bnviz.sampling.kernels.points import make_points, stream
 from bnviz.sampling.kernels.program import Program
-from bnviz.sampling.paths import finite_log10
+from bnviz.sampling.weight_paths import finite_log10
 
 _USUAL_COUNT, _CLOSEST, _FARTHEST = 16, 12, 50
 _MOST_PILOT_VALUES = 20_000_000

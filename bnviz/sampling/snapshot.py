@@ -12,9 +12,9 @@ from bnviz.sampling.diagnostics.weight_bound import WeightBound
 from bnviz.sampling.estimate import Estimate, summarise
 from bnviz.sampling.kernels.blankets import Estimator
 from bnviz.sampling.kernels.tally import Tally
-from bnviz.sampling.paths import Paths
 from bnviz.sampling.pilot import ControlReport
 from bnviz.sampling.sampler import Sampler
+from bnviz.sampling.weight_paths import Paths
 
 _FEWEST_FOR_TARGET = 2048
 

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 import bnviz
 from bnviz.algorithms.registry import ALGORITHMS, Setting
 from bnviz.errors import NoWeightError
-from bnviz.formats.samples import catalogue
+from bnviz.formats.sample_networks import catalogue
 from bnviz.model.query import Query
 from bnviz.sampling.budget import Budget
 from tests import support

@@ -2,22 +2,25 @@
 
 import json
 from dataclasses import replace
+from urllib.parse import urlencode
 
 import numpy as np
 import pytest
 
 import bnviz
+from bnviz.algorithms.registry import Setting
+from bnviz.app.state import drafts
 from bnviz.app.state.editor import Editor
 from bnviz.app.state.origin import Origin
 from bnviz.app.state.workspace import Workspace
 from bnviz.app.storage import exports
-from bnviz.app.storage.browser import writing
-from bnviz.app.storage.links import from_link, to_link, what_a_link_lacks
-from bnviz.app.storage.workspace_file import dump_workspace, load_workspace
+from bnviz.app.storage.browser import browser_storage, writing
+from bnviz.app.storage.links import from_link, session_from_link, to_link, what_a_link_lacks
+from bnviz.app.storage.workspace_file import dump_workspace
 from bnviz.editing.structure import add_typed
 from bnviz.model.factor import Factor
 from bnviz.sampling.budget import Budget
-from tests.app.sessions import Browser, finish, small_study, until, with_first_row
+from tests.app.sessions import Browser, finish, load_workspace, small_study, until, with_first_row
 from tests.support import DATA
 
 LAWN = bnviz.load(DATA / "lawn.bif")
@@ -25,7 +28,7 @@ SMALL = {"network": "asia", "samples": "500"}
 
 
 def said(tab):
-    return " ".join(text for _, text in tab.session.messages)
+    return tab.trouble + " ".join(text for _, text in tab.session.messages)
 
 
 def labels(tab):
@@ -92,7 +95,7 @@ def test_each_version_of_the_workspace_opens_whole(name):
 
 def test_version_1_of_the_browsers_storage_opens_whole():
     browser, stored = Browser(), json.loads((DATA / "browser_v1.json").read_bytes())
-    browser.manifests, browser.parts = {"old": (0, stored["manifest"], list(stored["parts"]))}, stored["parts"]
+    browser.manifests, browser.parts = {"old": (0, stored["manifest"], list(stored["parts"]), [])}, stored["parts"]
     saved = load_workspace((DATA / "workspace_v2.json").read_bytes())
     assert contents(browser.open_tab().session.workspace) == contents(saved)
 
@@ -102,9 +105,9 @@ def test_a_part_travels_once_and_again_if_the_browser_lost_it():
     tab = browser.open_tab()
     assert browser.manifests == {}
     upload(tab, "a.bif")
-    assert len(browser.keep(tab)["parts"]) == 2  # the network and the preferences
+    assert len(browser.keep(tab).parts) == 2  # the network and the preferences
     tab.session.toggle(0, 0)
-    assert browser.keep(tab)["parts"] == {}
+    assert browser.keep(tab).parts == {}
     browser.parts.clear()
     assert labels(browser.reload(tab)) == {"a.bif"}
 
@@ -170,14 +173,134 @@ def test_what_is_too_large_is_named_at_once_and_the_rest_is_kept(monkeypatch):
     assert "does not hold" in said(tab)
 
 
-def test_a_full_storage_gets_less_until_nothing_fits():
-    tab = Browser().open_tab()
+def test_a_full_storage_says_so_until_there_is_room_again():
+    browser = Browser(quota=0)
+    tab = browser.open_tab()
     upload(tab, "a.bif")
-    for _ in range(10):
-        tab.orders()
-        tab.failed("", is_full=True)
-    assert "write" not in tab.orders()
+    browser.keep(tab)
     assert "its storage is full" in said(tab)
+    browser.quota = 10**6
+    upload(tab, "b.bif")
+    browser.keep(tab)
+    assert (said(tab), labels(browser.reload(tab))) == ("", {"a.bif", "b.bif"})
+
+
+@pytest.mark.parametrize("limit", ["the browser's", "bnviz's"])
+def test_an_edit_without_room_leaves_the_stored_network_and_a_warning_that_stays(limit, monkeypatch):
+    browser, alarm = Browser(), bnviz.load("alarm")
+    tab = browser.open_tab()
+    upload(tab, "a.bif", alarm)
+    browser.keep(tab)
+    room = 1.8 * sum(map(len, browser.parts.values()))
+    monkeypatch.setattr(*((writing, "MOST_BYTES") if limit == "bnviz's" else (browser, "quota")), room)
+    for _ in range(2):
+        for chance in (0.25, 0.5):
+            tab.session.edit_network(with_first_row(alarm, chance), "one number")
+            tab.session.messages = []
+            browser.keep(tab)
+            assert "Too large to keep in this browser: the latest changes to a.bif (edited)." in said(tab)
+        tab = browser.reload(tab)
+        assert (tab.session.workspace.label, len(tab.session.network), tab.trouble) == ("a.bif", 37, "")
+
+
+def test_a_case_table_without_room_leaves_the_one_before():
+    browser = Browser(quota=20_000)
+    tab = browser.open_tab(SMALL)
+    for name, count in (("few.csv", 2), ("many.csv", 5000)):
+        tab.session.open_cases(name, [{"smoke": "no"}] * count)
+        browser.keep(tab)
+    assert "some of the results on asia" in said(tab)
+    assert browser.reload(tab).session.workspace.cases.file_name == "few.csv"
+
+
+def test_a_new_tab_keeps_case_tables_of_two_tabs_apart():
+    browser = Browser()
+    for tab, name in zip([browser.open_tab(SMALL), browser.open_tab(SMALL)], "ab", strict=True):
+        tab.session.open_cases(name, [{"smoke": "no"}, {}])
+        browser.keep(tab)
+    assert {w.cases.file_name for w in browser.open_tab().session.workspaces.values()} == {"a", "b"}
+
+
+def test_a_new_tab_has_the_unapplied_text_of_every_tab():
+    browser = Browser()
+    one, two, three = (browser.open_tab(SMALL) for _ in range(3))
+    drafts.keep_typed(one.session, "asia", "first", "")
+    drafts.keep_typed(two.session, "asia", "second", "")
+    upload(three, "a.bif")
+    for tab in (one, two, three):
+        browser.keep(tab)
+    browser.open_tab()
+    session = browser.open_tab().session
+    for expected in ("second", "first", "second"):
+        assert drafts.draft_at(session, "asia")["text"] == expected
+        drafts.swap_with_other_tab(session, "asia")
+
+
+@pytest.mark.parametrize(
+    ("sound", "damaged", "named"),
+    [
+        ('"epsilon":0.1', '"epsilon":0.1,"from_the_future":1', "from_the_future"),
+        ('"epsilon":0.1', '"epsilon":[1]', "the field parameters"),
+        ('"algorithm":"epis"', '"algorithm":"nope"', "the algorithm"),
+        ('"seed":1', '"seed":-1', "the seed"),
+        ('"runs":[]', '"runs":7', "the field runs"),
+    ],
+)
+def test_a_record_that_is_partly_unreadable_opens_and_is_left_alone(sound, damaged, named):
+    browser = Browser()
+    first = browser.open_tab()
+    first.session.use(Setting.parse("epis:epsilon=0.1"))
+    upload(first, "a.bif")
+    browser.keep(first)
+    name, (when, text, *rest) = browser.names[first], browser.manifests[browser.names[first]]
+    browser.manifests[name] = record = when, text.replace(sound, damaged), *rest
+    tab = browser.open_tab(after=first)
+    assert (labels(tab), named in said(tab)) == ({"a.bif"}, True)
+    tab.session.remove_network(Origin(file_name="a.bif"))
+    browser.keep(tab)
+    for _ in range(12):
+        browser.open_tab()
+    assert browser.manifests[name] == record
+    browser.manifests[name] = when, text, *rest
+    assert "a.bif" in labels(browser.reload(tab))
+
+
+def test_a_reading_that_fails_blocks_nothing_and_deletes_nothing(monkeypatch):
+    browser = Browser()
+    first = browser.open_tab()
+    upload(first, "a.bif")
+    browser.keep(first)
+    with monkeypatch.context() as patch:
+        patch.setattr(browser_storage, "read_storage", lambda _: 1 / 0)
+        tab = browser.open_tab(after=first)
+    assert (tab.is_awaited, "could not be restored" in said(tab)) == (False, True)
+    upload(tab, "b.bif")
+    assert labels(browser.reload(tab)) == {"a.bif", "b.bif"}
+
+
+def test_a_reading_that_breaks_the_connection_is_given_up():
+    tab, orders = browser_storage.BrowserStorage(session_from_link({}), {}), []
+    for _ in range(4):
+        tab.reconnect()
+        orders.append(tab.next_order())
+    assert [order and order.do for order in orders] == ["read", "read", "read", None]
+    assert "could not be restored" in said(tab)
+
+
+def test_a_link_packs_long_evidence_and_says_at_both_ends_when_that_is_too_long():
+    pigs = Workspace.opening("pigs")
+    observed = {node.name: node.states[k % 3] for k, node in enumerate(pigs.network.nodes)}
+    soft = {name: {"0": 1 / k, "1": k**-0.5, "2": 1.0} for k, name in enumerate(observed, 1)}
+    first = next(iter(observed))
+    for evidence, is_carried in ((observed, True), (observed | {first: soft[first]}, True), (soft, False)):
+        link = to_link(replace(pigs, evidence=evidence))
+        opened, problems = from_link(link)
+        assert (len(urlencode(link)) < 2200, link["v"]) == (True, "3")
+        assert (opened.evidence, len(problems)) == ((evidence, 0) if is_carried else ({}, 1))
+        assert (what_a_link_lacks(replace(pigs, evidence=evidence)) == "") == is_carried
+    link = to_link(replace(pigs, evidence=observed))
+    for damaged in (link["observed"][:20], "é", ""):
+        assert "damaged" in from_link(link | {"observed": damaged})[1][0]
 
 
 def test_damage_costs_only_the_damaged_part_and_newer_work_is_left_alone():
@@ -187,10 +310,10 @@ def test_damage_costs_only_the_damaged_part_and_newer_work_is_left_alone():
     upload(tab, "a.bif")
     browser.keep(tab)
     browser.parts = {digest: text.replace('"curve":[', '"curve":[7,') for digest, text in browser.parts.items()}
-    browser.manifests["newer"] = 0, '{"bnviz_kept":99}', []
+    browser.manifests["newer"] = 0, '{"bnviz_kept":99}', [], []
     tab = browser.open_tab()
     assert labels(tab) == {"a.bif"}
-    assert "Some results on asia could not be restored" in said(tab)
+    assert "on asia, a run could not be read" in said(tab)
     assert "newer bnviz" in said(tab)
     assert "newer" in browser.manifests
 
@@ -245,7 +368,9 @@ def test_a_link_says_at_both_ends_when_it_lacks_the_edits():
     assert (opened.edited, "does not carry the edits" in problems[0]) == (False, True)
 
 
-@pytest.mark.parametrize("edits", ["[", '{"Nope":{}}', '{"Frost":{"99":[1,0]}}', '{"Frost":{"0":[0.9,0.9]}}'])
+@pytest.mark.parametrize(
+    "edits", ["[", '{"Nope":{}}', '{"Frost":{"99":[1,0]}}', '{"Frost":{"0":[0.9,0.9]}}', '{"Frost":{"0":[2,-1]}}']
+)
 def test_damaged_edits_in_a_link_are_refused(edits):
     opened, problems = from_link({"v": "2", "edits": edits})
     assert (opened.edited, len(problems)) == (False, 1)

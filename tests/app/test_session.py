@@ -15,7 +15,7 @@ from bnviz.app.state.session import Session
 from bnviz.app.state.workspace import KEPT_RUNS, Workspace
 from bnviz.app.storage import exports
 from bnviz.app.storage.links import from_link, to_link
-from bnviz.app.storage.workspace_file import dump_workspace, load_workspace
+from bnviz.app.storage.workspace_file import dump_workspace, read_workspace
 from bnviz.app.tasks.limits import limits
 from bnviz.app.tasks.task import Task
 from bnviz.errors import StorageError
@@ -23,7 +23,7 @@ from bnviz.model.synthetic import Recipe
 from bnviz.runs.record import run_labels
 from bnviz.sampling.budget import Budget
 from tests import support
-from tests.app.sessions import finish, wait
+from tests.app.sessions import finish, load_workspace, until, wait
 from tests.support import DATA, assert_same_network
 
 
@@ -90,7 +90,7 @@ def test_a_run_ends_at_the_servers_limit(session, monkeypatch):
     assert run.marginals
 
 
-def test_work_rests_without_a_heartbeat_and_ends_with_its_session(session):
+def test_work_rests_while_its_tab_is_away_and_ends_with_its_session(session):
     beats = []
 
     def work(task: Task):
@@ -99,11 +99,14 @@ def test_work_rests_without_a_heartbeat_and_ends_with_its_session(session):
             beats.append(1)
             time.sleep(0.002)
 
-    task = session.task("slot", 1, work, patience=0.05)
-    time.sleep(0.4)
+    task = session.task("slot", 1, work)
+    session.disconnect()
+    time.sleep(0.2)
     resting = len(beats)
     time.sleep(0.2)
     assert len(beats) == resting
+    session.reconnect()
+    until(lambda: len(beats) > resting)
     session.close()
     assert task.wait(5).done
 
@@ -133,8 +136,6 @@ def test_any_network_round_trips_in_a_workspace(network):
         (lambda d: d.update(bnviz_workspace=3), "newer bnviz"),
         (lambda d: d.update(seed="one"), r"\$\.seed"),
         (lambda d: d["nodes"][0].update(table=[0.9, 0.9]), "sums to 1.8"),
-        (lambda d: d["runs"][0].update(marginals=[0.5]), "does not fit"),
-        (lambda d: d.update(evidence={"Nope": "yes"}), "Unknown node"),
     ],
 )
 def test_a_damaged_workspace_is_refused(damage, message):
@@ -142,6 +143,21 @@ def test_a_damaged_workspace_is_refused(damage, message):
     damage(document)
     with pytest.raises(StorageError, match=message):
         load_workspace(json.dumps(document).encode())
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda d: d["runs"][0].update(marginals=[0.5]), "a run could not be read: it does not fit"),
+        (lambda d: d.update(evidence={"Nope": "yes"}), "the evidence could not be read: Unknown node"),
+        (lambda d: d.update(algorithm="nope"), "the algorithm could not be read"),
+    ],
+)
+def test_a_workspace_with_a_damaged_part_opens_without_it(damage, message):
+    document = json.loads((DATA / "workspace_v1.json").read_bytes())
+    damage(document)
+    workspace, (problem,) = read_workspace(json.dumps(document).encode())
+    assert (len(workspace.network), message in problem) == (len(document["nodes"]), True)
 
 
 @pytest.mark.parametrize("origin", [Origin("child"), Origin(recipe=Recipe(12, 15, 3, 0.35, 7))])
@@ -184,12 +200,14 @@ def test_the_exported_code_reproduces_the_run(session, command):
     assert support.flat(json.loads(output)["marginals"]).tolist() == run.marginals
 
 
-def test_a_result_that_came_too_late_for_its_frame_asks_for_one_more():
-    session, release = Session(Workspace.opening()), threading.Event()
-    session.task("quick", 1, lambda _: None).wait(5).wait_briefly()
-    assert not session.take_missed()
-    slow = session.task("slow", 1, lambda _: release.wait(5)).wait_briefly()
-    release.set()
-    slow.wait(5)
-    assert not session.is_busy()
-    assert (session.take_missed(), session.take_missed()) == (True, False)
+def test_a_stopped_repeat_does_not_replace_the_run_that_finished(session):
+    finished = finish(session)
+    kept = session.workspace.with_run(replace(finished, number=2, status="stopped")).runs
+    assert [run.status for run in kept] == ["finished", "stopped"]
+
+
+def test_a_task_announces_its_end(session):
+    announced = threading.Event()
+    session.on_change = announced.set
+    session.task("slot", 1, lambda _: None)
+    assert announced.wait(30)

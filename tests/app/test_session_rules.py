@@ -67,7 +67,7 @@ class TwoTabs(RuleBasedStateMachine):
 
     @rule(tab=tabs)
     def let_it_end(self, tab):
-        self.act(tab, lambda session: (session.resume(), session.set_pace(0), wait(session)))
+        self.act(tab, lambda session: (session.reconnect(), session.resume(), session.set_pace(0), wait(session)))
 
     @rule(tab=tabs, node=st.integers(0, 2), state=st.integers(0, 1))
     def toggle(self, tab, node, state):
@@ -100,7 +100,8 @@ class TwoTabs(RuleBasedStateMachine):
         before = self.tabs[tab].session
         before.close()
         until(lambda: not before.is_busy())
-        has_stored = self.browser.keep(self.tabs[tab]) is not None
+        self.browser.keep(self.tabs[tab])
+        has_stored = self.browser.names[self.tabs[tab]] in self.browser.manifests
         self.tabs[tab] = self.browser.reload(self.tabs[tab])
         after = self.tabs[tab].session
         assert [kind for kind, _ in after.messages if kind != "info"] == []
@@ -158,12 +159,12 @@ def test_buttons_pressed_from_many_threads_leave_one_run(session):
     assert finish(session).status == "finished"
 
 
-def test_a_run_is_idle_and_scored_by_the_time_that_the_page_stops_polling(session):
+def test_a_run_is_idle_and_scored_by_the_time_that_its_session_is_no_longer_busy(session):
     for seed in range(30):
         session.toggle(0, seed % 2)
         session.start_run(0)
         while session.is_busy():
-            session.watch_run()
+            time.sleep(0)
         assert (session.run_state, session.current_run.status) == ("idle", "finished")
         assert session.current_run.curve[-1].hellinger is not None
 
@@ -174,7 +175,7 @@ def test_a_late_reference_scores_the_runs_before_it(session, monkeypatch):
     for name in ("lw", "epis"):
         session.set_algorithm(name)
         session.start_run(0)
-        until(lambda: session.run_state == "idle", session)
+        until(lambda: session.run_state == "idle")
     assert [run.curve[-1].hellinger for run in session.runs()] == [None, None]
     allowed.set()
     wait(session)
@@ -240,7 +241,7 @@ def test_a_study_rests_through_a_disconnect_and_then_finishes(session):
         session.disconnect()
     time.sleep(0.1)
     assert not session.study_result("s").finished
-    session.keep_studies_going()
+    session.reconnect()
     until(lambda: not session.is_studying)
     assert (session.workspace.studies["s"].finished, len(session.workspace.studies["s"].records)) == (True, 40)
 
@@ -259,9 +260,9 @@ def test_work_that_nobody_watches_does_not_block_the_line():
         with turns.take(True, task.check_cancelled):
             return "served"
 
-    left_alone = Task(hog, patience=60)
+    left_alone = Task(hog)
     holding.wait(60)
-    visitor = Task(visit, patience=60)
+    visitor = Task(visit)
     until(lambda: visitor.waiting_for == "the other")
     left_alone.suspend()
     may_end.set()

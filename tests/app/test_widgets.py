@@ -1,49 +1,47 @@
-"""A poll that was on its way repeats the state of widgets that have left the page. None may act twice."""
+"""Streamlit's widgets, tied to a session."""
 
 from streamlit.testing.v1 import AppTest
 
 
 def page_with_widgets():
-    from unittest.mock import Mock
-
     import streamlit as st
 
+    from bnviz.app.state.read_only_session import Binding
     from bnviz.app.views.components import widgets
+    from bnviz.app.views.components.live_parts import current_tab
     from bnviz.app.views.controls import files
 
-    st.session_state.setdefault("session", Mock())
-    heard = st.session_state.setdefault("heard", [])
-    with widgets.menu("Open", "open_menu"):
-        files.uploader("Network", "network_file", lambda name, _: heard.append(name))
-    if not heard:
-        widgets.radio("Side", ["left", "right"], binding=widgets.Binding("side", "left", heard.append))
+    heard, state = st.session_state.setdefault("heard", []), st.session_state.setdefault("state", {"side": "left"})
+    with current_tab().running_script("Test"):
+        widgets.take_input()
+        with widgets.menu("Open", "open_menu"):
+            files.uploader("Network", "network_file", lambda name, _: heard.append(name))
+        widgets.radio(
+            "Side", ["left", "right"], binding=Binding("side", state["side"], lambda side: state.update(side=side))
+        )
+        st.button("Tell", on_click=widgets.action(lambda: heard.append(state["side"])))
 
 
 def opened_page():
     return AppTest.from_function(page_with_widgets, default_timeout=60).run()
 
 
-def report_twice(page):
-    before = page._tree
-    states = before.get_widget_states()
-    for _ in range(2):
-        page._tree = before  # from which the test runner takes the bytes of an upload
-        page._run(states)
-    assert not page.exception
-
-
 def test_a_file_is_opened_once_and_can_be_given_again():
     page = opened_page()
     for times in (1, 2):
         page.file_uploader[0].upload("lawn.bif", b"a network")
-        report_twice(page)
-        assert page.session_state.heard == ["lawn.bif"] * times
-        # A menu that is closed a second time is one that the user may have opened again.
-        assert page.session_state.generations["open_menu"] == times
+        assert page.run().run().session_state.heard == ["lawn.bif"] * times
 
 
-def test_a_choice_that_removes_its_widget_is_stored_once():
+def test_a_button_acts_on_a_value_that_came_with_it():
     page = opened_page()
     page.radio[0].set_value("right")
-    report_twice(page)
-    assert page.session_state.heard == ["right"]
+    assert page.button[0].click().run().session_state.heard == ["right"]
+
+
+def test_a_request_with_an_outdated_value_does_not_undo_a_change_from_elsewhere():
+    page = opened_page()
+    outdated = page._tree.get_widget_states()
+    page.session_state.state["side"] = "right"
+    assert page.run().radio[0].value == "right"
+    assert page._run(outdated).session_state.state == {"side": "right"}

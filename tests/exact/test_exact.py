@@ -5,7 +5,7 @@ from hypothesis import given
 import bnviz
 from bnviz.errors import ImpossibleEvidenceError, TooCostlyError
 from bnviz.exact.solve import solve
-from bnviz.formats.samples import catalogue
+from bnviz.formats.sample_networks import catalogue
 from bnviz.model.query import Query
 from tests import support
 from tests.support import build, seeds

@@ -19,7 +19,7 @@ from bnviz.model.factor import Factor
 from bnviz.model.query import Query
 from bnviz.model.work import WorkCounter
 from bnviz.proposals.elimination import elimination_proposal
-from bnviz.proposals.restoring import restored
+from bnviz.proposals.original_states import restored
 from bnviz.sampling.budget import Budget
 from bnviz.sampling.random_evidence import random_evidence
 from tests import support

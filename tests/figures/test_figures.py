@@ -13,7 +13,7 @@ from bnviz.exact.solve import solve
 from bnviz.figures.along_the_draw import along_the_draw, spreading_nodes
 from bnviz.figures.cards import Beliefs, Readings
 from bnviz.figures.error_chart import curves_of, error_chart
-from bnviz.figures.of_result import error_figure, graph_figure
+from bnviz.figures.result_figures import error_figure, graph_figure
 from bnviz.figures.weights import weight_chart
 from bnviz.model.query import Query
 from bnviz.runs.record import RunSetup, run_titles

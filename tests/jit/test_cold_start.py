@@ -138,13 +138,13 @@ def test_a_server_opens_the_browser_unless_it_is_headless(options, opened, monke
     addresses = []
     monkeypatch.setattr(server, "compile_worker", lambda: None)
     monkeypatch.setattr(server, "_prepare_first_page", lambda: None)
-    monkeypatch.setattr(server.cli_util, "open_browser", addresses.append)
+    monkeypatch.setattr(server.webbrowser, "open", addresses.append)
 
     async def start_and_stop():
         async with server.lifespan(None):
             assert addresses == opened
 
-    with patch_config_options({"server.headless": False, "server.port": 8600} | options):
+    with patch_config_options({"server.headless": False, "server.port": 8600, "browser.serverPort": 8600} | options):
         awaited(start_and_stop())
 
 

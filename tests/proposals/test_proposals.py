@@ -62,7 +62,7 @@ def test_elimination_is_exact_when_nothing_is_split(seed):
 
 
 def test_matching_repairs_split_buckets_on_munin1():
-    from bnviz.formats.samples import catalogue
+    from bnviz.formats.sample_networks import catalogue
 
     network, evidence = bnviz.load("munin1"), catalogue()["munin1"].scenarios["20 odd findings (very unlikely)"]
     plain, matched = (bnviz.infer(network, evidence, "elimination", samples=30_000, seed=1, matching=n) for n in (0, 4))

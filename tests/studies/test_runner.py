@@ -118,11 +118,10 @@ def test_a_resting_study_holds_up_no_other_and_a_waiting_one_says_so():
 
         StudyRunner(check_cancelled=check_cancelled).cross(cases, SETTINGS, Budget(seconds=1e-3))
 
-    resting = Task(first, patience=60)
+    resting = Task(first)
     assert inside.wait(30)
     waiting = Task(
         lambda task: StudyRunner(check_cancelled=task.check_cancelled).cross(cases, SETTINGS, Budget(seconds=1e-3)),
-        patience=60,
     )
     while not waiting.waiting_for:
         assert not waiting.wait(0.01).done

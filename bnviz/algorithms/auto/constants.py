@@ -3,7 +3,7 @@
 A change here can cost accuracy on hard networks, so check it with `python -m benchmarks hard budgets`.
 """
 
-from bnviz.proposals.buckets import ENTRY_COST
+from bnviz.proposals.mini_buckets import ENTRY_COST
 
 # How much set-up a budget pays for
 

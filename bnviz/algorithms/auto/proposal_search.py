@@ -12,10 +12,10 @@ from bnviz.exact.simplify import TABLE_COST, Simplified, simplify
 from bnviz.exact.solve import exact_cost
 from bnviz.model.query import Query
 from bnviz.model.work import TABLE_ENTRY, WorkCounter
-from bnviz.proposals.buckets import BYTES_PER_ENTRY, ENTRY_COST, Buckets, buckets_within
 from bnviz.proposals.drawing_order import evidence_first
 from bnviz.proposals.elimination import eliminate
 from bnviz.proposals.epis import epis_proposal
+from bnviz.proposals.mini_buckets import BYTES_PER_ENTRY, ENTRY_COST, Buckets, buckets_within
 from bnviz.proposals.proposal import Proposal
 from bnviz.proposals.tails import cut_off
 from bnviz.sampling.diagnostics.checks import SMALL_ESS

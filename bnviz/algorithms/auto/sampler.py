@@ -12,7 +12,7 @@ from bnviz.algorithms.auto.setup_budget import SetupBudget
 from bnviz.algorithms.importance import ESTIMATOR, Prepared
 from bnviz.algorithms.parameters import Options
 from bnviz.model.query import Query
-from bnviz.proposals.restoring import can_restore, restored
+from bnviz.proposals.original_states import can_restore, restored
 from bnviz.sampling.budget import Context
 from bnviz.sampling.run import run_rounds
 from bnviz.sampling.snapshot import Remarks, Snapshot

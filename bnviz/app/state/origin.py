@@ -2,7 +2,7 @@
 
 from dataclasses import astuple, dataclass, replace
 
-from bnviz.formats.samples import sample_network
+from bnviz.formats.sample_networks import sample_network
 from bnviz.model.network import Network
 from bnviz.model.synthetic import Recipe, synthetic_network
 

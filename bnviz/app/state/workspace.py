@@ -6,7 +6,7 @@ from bnviz.algorithms.parameters import Value
 from bnviz.algorithms.registry import ALGORITHMS, Setting
 from bnviz.app.state.origin import Origin
 from bnviz.errors import EvidenceError
-from bnviz.formats.samples import catalogue, sample_network
+from bnviz.formats.sample_networks import catalogue, sample_network
 from bnviz.model.network import Network
 from bnviz.model.query import Evidence, Query
 from bnviz.runs.record import RunSetup, RunView

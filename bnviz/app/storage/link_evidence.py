@@ -17,7 +17,7 @@ _Values = list[int | list[float] | None]  # a state's position, a likelihood for
 
 def packed(network: Network, evidence: Evidence) -> str:
     query = Query.of(network, evidence)
-    given = query.hard | {node: likelihoods.tolist() for node, likelihoods in query.soft.items()}
+    given = {**query.hard, **{node: likelihoods.tolist() for node, likelihoods in query.soft.items()}}
     text = json.dumps([given.get(node) for node in range(len(network))], separators=(",", ":"))
     return base64.urlsafe_b64encode(zlib.compress(text.encode(), 9)).decode().rstrip("=")
 

@@ -13,7 +13,7 @@ from bnviz.app.state.origin import Origin
 from bnviz.app.state.workspace import KEPT_RUNS, CaseTable, GivenReference, Workspace
 from bnviz.app.storage.stored_network import StoredNetwork, least_bytes
 from bnviz.errors import BnvizError, StorageError
-from bnviz.formats.samples import catalogue
+from bnviz.formats.sample_networks import catalogue
 from bnviz.formats.text.decoding import MAX_FILE_BYTES, decode
 from bnviz.model.network import Network
 from bnviz.model.query import Evidence, Query

@@ -6,7 +6,7 @@ import numpy as np
 
 from bnviz.common.arrays import Floats
 from bnviz.errors import EvidenceError, quoted
-from bnviz.formats.networks.numbered import COMMENTS
+from bnviz.formats.networks.numbered_nodes import COMMENTS
 from bnviz.formats.text.decoding import decode
 from bnviz.formats.text.scanner import is_number
 from bnviz.model.network import Network

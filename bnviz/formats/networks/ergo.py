@@ -1,7 +1,7 @@
 """Ergo, the format of the 2006 UAI competition: the state counts, each node's parents, the tables, then any names."""
 
 from bnviz.errors import NetworkError
-from bnviz.formats.networks.numbered import COMMENTS, NumberedFile
+from bnviz.formats.networks.numbered_nodes import COMMENTS, NumberedFile
 from bnviz.formats.text.scanner import Scanner, is_number
 from bnviz.model.draft import Draft
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from itertools import product
 from xml.sax.saxutils import escape
 
-from bnviz.formats.networks.helper_nodes import with_helper_nodes
+from bnviz.formats.networks.likelihood_nodes import with_helper_nodes
 from bnviz.formats.networks.properties import written_properties
 from bnviz.model.network import Network
 

@@ -4,7 +4,7 @@ import warnings
 from typing import Any
 
 from bnviz.errors import NetworkError, quoted
-from bnviz.formats.networks.helper_nodes import LIKELIHOOD_KEY, OBSERVED, with_helper_nodes
+from bnviz.formats.networks.likelihood_nodes import LIKELIHOOD_KEY, OBSERVED, with_helper_nodes
 from bnviz.model.draft import Draft, NodeDraft
 from bnviz.model.network import Network
 from bnviz.model.table_draft import TableDraft

@@ -6,7 +6,7 @@ from math import inf
 from urllib.parse import quote, unquote
 
 from bnviz.errors import fault, quoted
-from bnviz.formats.networks.helper_nodes import LIKELIHOOD_KEY
+from bnviz.formats.networks.likelihood_nodes import LIKELIHOOD_KEY
 from bnviz.formats.text.scanner import is_number, parse_point
 from bnviz.model.draft import Draft, NodeDraft
 from bnviz.model.network import Node

@@ -9,10 +9,10 @@ from bnviz.formats.networks.agrum import escape_agrum_names
 from bnviz.formats.networks.bif import read_bif
 from bnviz.formats.networks.dsc import read_dsc
 from bnviz.formats.networks.ergo import read_ergo
-from bnviz.formats.networks.foreign import foreign_format
 from bnviz.formats.networks.hugin import read_hugin
 from bnviz.formats.networks.netica import read_netica
 from bnviz.formats.networks.uai import read_uai
+from bnviz.formats.networks.unsupported import foreign_format
 from bnviz.formats.networks.xbn import read_xbn
 from bnviz.formats.networks.xdsl import read_xdsl
 from bnviz.formats.networks.xmlbif import read_xmlbif

@@ -9,7 +9,7 @@ import numpy as np
 
 from bnviz.errors import fault
 from bnviz.formats.networks.agrum import order_notice
-from bnviz.formats.networks.numbered import COMMENTS, NumberedFile
+from bnviz.formats.networks.numbered_nodes import COMMENTS, NumberedFile
 from bnviz.formats.text.scanner import Scanner
 from bnviz.model.draft import MAX_LIKELIHOODS, Draft
 from bnviz.model.factor import Factor, Scope

@@ -9,7 +9,7 @@ import numpy as np
 
 from bnviz.algorithms.registry import Setting
 from bnviz.errors import ParameterError
-from bnviz.formats.samples import sample_network
+from bnviz.formats.sample_networks import sample_network
 from bnviz.model.network import Network
 from bnviz.model.query import Query
 from bnviz.model.synthetic import Recipe, synthetic_network

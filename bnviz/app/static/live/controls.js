@@ -188,7 +188,8 @@ export class Controls {
     if (field instanceof HTMLTextAreaElement) {
       if (key !== "Enter" || !(event.ctrlKey || event.metaKey)) return;
       this.#commit(field);
-      return /** @type {HTMLElement} */ (field.closest(".bnviz-form")?.querySelector("button.primary")).click();
+      const apply = field.closest(".bnviz-form")?.querySelector("button.primary");
+      return apply && this.#act(apply);
     }
     if (key === "Escape") this.#reset(field);
     if (key === "Enter") {

@@ -36,6 +36,7 @@ class LivePage {
   /** @type {Connection | undefined} */
   #connection;
   #failures = 0;
+  /** @type {HTMLElement} */
   #status = document.createElement("div");
   #banner = Object.assign(document.createElement("div"), { className: "bnviz-lost", role: "alert", textContent: LOST });
   #rerun = () => {};

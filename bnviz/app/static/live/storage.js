@@ -50,7 +50,7 @@ export class BrowserStore {
     if (!order || order.do === "wait") return;
     const name = this.#name;
     /** @type {(message: object, body?: string) => void} */
-    const answer = (message, body) => name === this.#name && this.send(message, body);
+    const answer = (message, body) => (name === this.#name ? this.send(message, body) : undefined);
     this.#jobs = this.#jobs.then(async () => {
       try {
         const lacking = order.do === "write" ? await this.#write(order) : [];

@@ -48,7 +48,7 @@ def form(name: str, markup: str, handler: Handler) -> Content:
 
 def button(text: str, act: Act, label: str | None = None, **attributes: object) -> str:
     """`label` names a button whose text does not."""
-    return rich_button(escape(text), act, label, **attributes)
+    return rich_button(escape(text), act, label, None, **attributes)
 
 
 def rich_button(markup: str, act: Act, label: str | None = None, pressed: bool | None = None, **more: object) -> str:

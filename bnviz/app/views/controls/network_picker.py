@@ -15,7 +15,7 @@ from bnviz.app.views.components import widgets
 from bnviz.app.views.components.text import caption
 from bnviz.app.views.components.widgets import action
 from bnviz.common.notation import counted
-from bnviz.formats.samples import catalogue
+from bnviz.formats.sample_networks import catalogue
 from bnviz.model.query import Evidence
 from bnviz.model.synthetic import Recipe
 from bnviz.sampling.random_evidence import random_evidence, random_nodes, usual_count

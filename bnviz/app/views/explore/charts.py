@@ -2,7 +2,7 @@
 
 from bnviz.algorithms.registry import ALGORITHMS
 from bnviz.app.live.content import Act, Content, joined
-from bnviz.app.state.diagnosis import paths_task
+from bnviz.app.state.proposal_tasks import paths_task
 from bnviz.app.state.read_only_session import Binding
 from bnviz.app.state.session import Session
 from bnviz.app.tasks.task import Task

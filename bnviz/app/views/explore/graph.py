@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from bnviz.app.live.content import Act, Content
-from bnviz.app.state.diagnosis import blame_task
+from bnviz.app.state.proposal_tasks import blame_task
 from bnviz.app.state.read_only_session import Binding
 from bnviz.app.state.session import Session
 from bnviz.app.tasks.task import Task

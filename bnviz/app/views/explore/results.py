@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from bnviz.app.live.content import Content
-from bnviz.app.state.diagnosis import Prior, blame_task, prior_task
+from bnviz.app.state.proposal_tasks import Prior, blame_task, prior_task
 from bnviz.app.state.read_only_session import Binding
 from bnviz.app.state.session import Session
 from bnviz.app.views.components import widgets

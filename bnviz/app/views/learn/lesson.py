@@ -11,7 +11,7 @@ from bnviz.app.state.session import Session
 from bnviz.app.state.workspace import first_scenario
 from bnviz.errors import NoWeightError
 from bnviz.exact.solve import Posterior, solve
-from bnviz.formats.samples import sample_network
+from bnviz.formats.sample_networks import sample_network
 from bnviz.model.query import Evidence, Query
 from bnviz.runs.record import RunSetup, RunView
 from bnviz.runs.recorder import Recorder

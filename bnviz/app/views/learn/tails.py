@@ -17,7 +17,7 @@ from bnviz.app.views.components.text import caption_markup, tables
 from bnviz.app.views.learn.lesson import Handover, Lesson, exact_answer
 from bnviz.common.arrays import Floats
 from bnviz.figures import lessons
-from bnviz.formats.samples import catalogue, sample_network
+from bnviz.formats.sample_networks import catalogue, sample_network
 from bnviz.model.metrics import hellinger
 from bnviz.model.query import Query
 from bnviz.proposals.epis import epis_proposal

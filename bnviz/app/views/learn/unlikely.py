@@ -12,7 +12,7 @@ from bnviz.app.views.components.text import caption, caption_markup, heading_mar
 from bnviz.app.views.learn.lesson import Handover, Lesson, exact_answer, finished_run
 from bnviz.common.notation import compact, counted, power_of_ten
 from bnviz.figures.lessons import comparable_weight_charts
-from bnviz.formats.samples import catalogue, sample_network
+from bnviz.formats.sample_networks import catalogue, sample_network
 from bnviz.model.query import Query
 from bnviz.runs.record import RunView
 

@@ -10,7 +10,7 @@ from bnviz.app.views.components.markup import column
 from bnviz.app.views.components.plot import plot
 from bnviz.app.views.components.text import caption, table_markup, tables
 from bnviz.app.views.studies.progress import study_buttons, study_status
-from bnviz.figures.ratios import claims_chart
+from bnviz.figures.error_ratios import claims_chart
 from bnviz.studies.papers.claims import FAILS, finding_rows
 from bnviz.studies.papers.experiments import EXPERIMENTS, Experiment, Scale, check_scale
 from bnviz.studies.reports.caveats import caveats

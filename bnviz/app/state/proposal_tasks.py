@@ -15,8 +15,8 @@ from bnviz.exact.solve import solve
 from bnviz.model.query import Query
 from bnviz.proposals.blame import Blame, estimated_blame, exact_blame
 from bnviz.sampling.budget import Budget
-from bnviz.sampling.paths import Paths
 from bnviz.sampling.snapshot import Remarks
+from bnviz.sampling.weight_paths import Paths
 
 # Less than the reference may take, since these answers should come at once and can be estimated instead.
 _QUICK_MEMORY = 128 << 20
