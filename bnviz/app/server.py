@@ -5,16 +5,13 @@ import mimetypes
 import webbrowser
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from functools import cache
-from importlib.util import find_spec
-from pathlib import Path
-from zlib import crc32
 
 import streamlit as st
 from starlette.routing import BaseRoute, Mount, WebSocketRoute
 from starlette.staticfiles import StaticFiles
 from starlette.websockets import WebSocket
 
+from bnviz.app.live.assets import assets_path, plotly_folder
 from bnviz.common.paths import ASSETS
 from bnviz.jit.cache import compile_worker
 
@@ -24,22 +21,9 @@ def routes() -> list[BaseRoute]:
     mimetypes.add_type("text/javascript", ".js")
     return [
         WebSocketRoute(f"{_base_path()}/_bnviz/live", _live),
-        Mount(f"{_base_path()}/{assets_path()}/plotly", StaticFiles(directory=_plotly_folder())),
+        Mount(f"{_base_path()}/{assets_path()}/plotly", StaticFiles(directory=plotly_folder())),
         Mount(f"{_base_path()}/{assets_path()}", StaticFiles(directory=ASSETS)),
     ]
-
-
-@cache
-def assets_path() -> str:
-    """It changes with the files, so that a browser never uses those of another release."""
-    files = [*sorted(ASSETS.rglob("*.*")), _plotly_folder() / "plotly.min.js"]
-    return f"_bnviz/{crc32(repr([(file.stat().st_mtime, file.stat().st_size) for file in files]).encode()):08x}"
-
-
-def _plotly_folder() -> Path:
-    plotly = find_spec("plotly")
-    assert plotly is not None
-    return Path(plotly.origin or "").parent / "package_data"
 
 
 def _base_path() -> str:

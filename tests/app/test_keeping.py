@@ -109,6 +109,7 @@ def test_a_part_travels_once_and_again_if_the_browser_lost_it():
     tab.session.toggle(0, 0)
     assert browser.keep(tab).parts == {}
     browser.parts.clear()
+    tab.session.toggle(0, 1)
     assert labels(browser.reload(tab)) == {"a.bif"}
 
 

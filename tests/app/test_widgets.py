@@ -9,13 +9,10 @@ def page_with_widgets():
     from bnviz.app.state.read_only_session import Binding
     from bnviz.app.views.components import widgets
     from bnviz.app.views.components.live_parts import current_tab
-    from bnviz.app.views.controls import files
 
     heard, state = st.session_state.setdefault("heard", []), st.session_state.setdefault("state", {"side": "left"})
     with current_tab().running_script("Test"):
         widgets.take_input()
-        with widgets.menu("Open", "open_menu"):
-            files.uploader("Network", "network_file", lambda name, _: heard.append(name))
         widgets.radio(
             "Side", ["left", "right"], binding=Binding("side", state["side"], lambda side: state.update(side=side))
         )
@@ -24,13 +21,6 @@ def page_with_widgets():
 
 def opened_page():
     return AppTest.from_function(page_with_widgets, default_timeout=60).run()
-
-
-def test_a_file_is_opened_once_and_can_be_given_again():
-    page = opened_page()
-    for times in (1, 2):
-        page.file_uploader[0].upload("lawn.bif", b"a network")
-        assert page.run().run().session_state.heard == ["lawn.bif"] * times
 
 
 def test_a_button_acts_on_a_value_that_came_with_it():

@@ -17,6 +17,7 @@ ROOT = Path(__file__).parents[2]
 CHROMIUM = os.environ.get("BNVIZ_CHROMIUM") or next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
 )
+_PATIENCE = int(os.environ.get("BNVIZ_TEST_MILLISECONDS", 60_000))
 _QUIET = [
     "--disable-gpu",
     "--disable-quic",
@@ -41,12 +42,14 @@ def free_port():
 
 
 @contextmanager
-def serve(command=(sys.executable, "-m", "streamlit", "run", "app.py"), cwd=ROOT, env=None, log=subprocess.DEVNULL):
+def serve(
+    command=(sys.executable, "-m", "streamlit", "run", "app.py"), cwd=ROOT, env=None, log=subprocess.DEVNULL, path=""
+):
     """Yields the server's address and process."""
     port = free_port()
     options = ["--server.port", str(port), "--server.headless", "true", "--server.address", "127.0.0.1"]
     process = subprocess.Popen([*command, *options], cwd=cwd, env={**os.environ, **(env or {})}, stdout=log, stderr=log)
-    address = f"http://127.0.0.1:{port}"
+    address = f"http://127.0.0.1:{port}{path}"
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     try:
         for _ in range(600):
@@ -66,7 +69,7 @@ def serve(command=(sys.executable, "-m", "streamlit", "run", "app.py"), cwd=ROOT
 def chromium():
     from playwright.sync_api import expect, sync_playwright
 
-    expect.set_options(timeout=45_000)
+    expect.set_options(timeout=_PATIENCE)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=_QUIET)
         yield browser
@@ -81,7 +84,7 @@ class Tab:
             beside.context if beside else browser.new_context(viewport=viewport, color_scheme=theme, **options)
         )
         self.page = self.context.new_page()
-        self.page.set_default_timeout(60_000)
+        self.page.set_default_timeout(_PATIENCE)
         self.outside_requests, self.script_errors = [], []
         self.page.on("request", self._note_request)
         self.page.on("pageerror", lambda error: self.script_errors.append(str(error)))
@@ -146,7 +149,7 @@ class Tab:
         self.settle()
 
     def upload_field(self, which=0):
-        fields = self.page.locator('[data-testid="stPopoverBody"] input[type=file]')
+        fields = self.page.locator('[data-testid="stPopoverBody"] input[type=file]:enabled')
         if not fields.count():
             self.page.locator(".st-key-open_menu button").first.click()
             self.settle()

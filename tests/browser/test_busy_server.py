@@ -1,6 +1,7 @@
 """What a user does while the server has no time for it all arrives at once, and none of it may be lost."""
 
 from contextlib import contextmanager
+from pathlib import Path
 
 import psutil
 from playwright.sync_api import expect
@@ -39,6 +40,27 @@ def test_every_click_on_a_graph_or_a_list_counts_once(server, open_tab):
     assert observed(tab) == {"asia": "yes"}
 
 
+def test_two_buttons_and_a_slider_all_count(server, open_tab):
+    tab = open_tab("?network=asia&samples=2000")
+    tab.choose("Pace", "Full speed")
+    with held_up(server, tab):
+        tab.press("Clear")
+        tab.page.get_by_role("slider", name="alpha r").press("ArrowRight")
+        tab.page.wait_for_timeout(300)
+        tab.press("Run")
+    expect(tab.tile("Samples")).to_have_text("2k")
+    assert (observed(tab), "alpha_r" in tab.link()) == ({}, True)
+
+
+def test_keys_that_are_typed_ahead_all_count(server, open_tab):
+    tab = open_tab("build?network=asia")
+    tab.page.get_by_label("Add a node or arcs").click()
+    with held_up(server, tab):
+        tab.page.keyboard.type("One\nTwo\nOne -> Two\nThr")
+    expect(tab.page.locator('[data-testid="stSidebar"]')).to_contain_text("10 nodes, 9 arcs")
+    expect(tab.page.get_by_label("Add a node or arcs")).to_have_value("Thr")
+
+
 def test_an_upload_is_opened_although_the_page_is_drawn_again_meanwhile(server, open_tab):
     tab = open_tab("?network=asia")
     field = tab.upload_field()
@@ -49,16 +71,12 @@ def test_an_upload_is_opened_although_the_page_is_drawn_again_meanwhile(server, 
     expect(field).to_have_count(0)
 
 
-def test_a_download_arrives_although_the_browser_fetches_it_many_frames_later(open_tab):
-    # A download bypasses the page's routes, so the test holds it back in the page and fetches the file itself.
+def test_a_download_arrives_although_the_page_is_drawn_again_meanwhile(server, open_tab):
     tab = open_tab("?network=asia")
-    tab.page.evaluate("() => { HTMLAnchorElement.prototype.click = function () { window.wanted = this.href; }; }")
-    tab.choose("Pace", "In 30 s")
     tab.press("Run")
     tab.press("Save and share")
-    tab.press("Evidence as JSON")
-    tab.page.wait_for_function("window.wanted")
-    points = len(tab.figure("error")["data"][0]["x"])
-    for more in (1, 2, 3):
-        tab.wait_for_figure("error", f"data[0].x.length > {points + more} || data[0].x.at(-1) >= 100000")
-    assert "xray" in tab.page.evaluate("fetch(wanted).then(answer => answer.text())")
+    tab.button("Evidence as JSON").wait_for()
+    with tab.page.expect_download() as started, held_up(server, tab):
+        tab.press("Evidence as JSON")
+        tab.page.evaluate("dispatchEvent(new PopStateEvent('popstate'))")
+    assert "xray" in Path(started.value.path()).read_text()

@@ -1,10 +1,13 @@
 """What a tab keeps through reloads, restarts and lost connections."""
 
 import re
+import signal
+import sys
 from contextlib import closing
 
 from playwright.sync_api import expect
 
+import bnviz
 from tests.browser.driver import Tab, serve
 from tests.browser.proxy import Proxy
 from tests.browser.test_explore import observed, run_to_the_end
@@ -15,6 +18,9 @@ STORED_PARTS = """() => new Promise(done => indexedDB.open("bnviz").onsuccess = 
     const counting = target.result.transaction("parts").objectStore("parts").count();
     counting.onsuccess = () => done(counting.result);
 })"""
+LONGEST_PART = STORED_PARTS.replace("count()", "getAll()").replace(
+    "counting.result", "Math.max(...counting.result.map(text => text.length))"
+)
 
 
 def wait_for_connection(tab, state):
@@ -99,3 +105,60 @@ def test_a_browser_without_storage_or_charts_says_so_and_the_charts_recover(open
     expect(tab.main).to_contain_text("could not be loaded")
     tab.page.unroute("**/plotly.min.js*")
     expect(tab.plot("error").locator(".js-plotly-plot")).to_be_visible()
+
+
+def test_a_table_of_the_most_cases_is_kept_and_restored(open_tab, tmp_path):
+    alarm, tab = bnviz.load("alarm"), open_tab("?network=alarm")
+    row = ",".join(min(states, key=len) for states in alarm.states.values())
+    (tmp_path / "cases.csv").write_text("\n".join([",".join(alarm.states), *[row] * 100_000]))
+    tab.upload_field(1).set_input_files(tmp_path / "cases.csv")
+    expect(tab.main).to_contain_text("holds 100,000 cases")
+    tab.reload()
+    expect(tab.page.get_by_label("Case, of 100,000")).to_be_visible()
+    assert 55 * 2**20 < tab.page.evaluate(LONGEST_PART) < 64 * 2**20
+    assert "Too large" not in tab.main.inner_text()
+
+
+def test_a_full_storage_keeps_the_network_from_before_an_edit(open_tab):
+    tab = open_tab()
+    tab.upload("lawn.bif", LAWN)
+    tab.go_to("Build")
+    tab.wait_until_kept()
+    tab.page.evaluate("""() => {
+        const put = IDBObjectStore.prototype.put;
+        IDBObjectStore.prototype.put = function (value, key) {
+            if (value.includes?.("network_name")) throw new DOMException("full", "QuotaExceededError");
+            return put.call(this, value, key);
+        };
+    }""")
+    for name in ("One", "Two"):
+        tab.page.get_by_label("Add a node or arcs").press_sequentially(f"{name}\n")
+        expect(tab.plot("build")).to_contain_text(name)
+        expect(tab.main).to_contain_text("Too large to keep in this browser: the latest changes to lawn.bif")
+    tab.reload()
+    shows_network(tab, "lawn.bif")
+
+
+def test_text_survives_a_reload_in_the_middle_of_typing(open_tab):
+    tab = open_tab("build")
+    tab.press("New network")
+    text = tab.page.get_by_label("The network as text")
+    text.fill("")
+    tab.wait_until_kept()
+    text.press_sequentially("P(Rain) = 0.2")
+    tab.page.reload()
+    expect(text).to_have_value("P(Rain) = 0.2")
+
+
+def test_the_app_works_under_a_base_path_and_ends_quietly(server_and_browser, tmp_path):
+    command = (sys.executable, "-m", "streamlit", "run", "app.py", "--server.baseUrlPath", "lab")
+    with (tmp_path / "log").open("w") as log, serve(command, log=log, path="/lab") as (address, process):
+        tab = Tab(server_and_browser[0], address).open("?samples=1000000000")
+        tab.press("Run")
+        expect(tab.tile("Samples")).not_to_have_text("–")
+        assert tab.faults() == []
+        process.send_signal(signal.SIGINT)
+        assert process.wait(30) == 0
+        expect(tab.page.get_by_role("alert").filter(has_text="The connection to the server is lost")).to_be_visible()
+        tab.close()
+    assert not re.search("Traceback|Aborted|Error", (tmp_path / "log").read_text())

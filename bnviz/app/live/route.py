@@ -1,6 +1,6 @@
 """The WebSocket over which frames go to a tab, and its acts and its stored work come back.
 
-A browser's message is one line of JSON, followed by a body where it carries a stored part. It comes in binary pieces,
+A browser's message is one line of JSON, followed by a body where it carries a stored part or a file. It comes in binary pieces,
 each of which begins with a byte that says whether more follow.
 """
 
@@ -100,7 +100,7 @@ class _Connection:
     def _take(self, message: dict[str, Any], body: bytes) -> None:
         if message.get("kind") != "act":
             self._tab.storage.receive(message, body.decode())
-        elif download := self._tab.receive_act(msgspec.convert(message, ActMessage)):
+        elif download := self._tab.receive_act(msgspec.convert(message, ActMessage), body):
             self._downloads.append(download)
 
     async def _next_message(self) -> bytes | None:

@@ -73,7 +73,7 @@ class Tab:
                 self.session.say("error", _explained(problem))
                 return problem
 
-    def receive_act(self, message: ActMessage) -> Download | None:
+    def receive_act(self, message: ActMessage, file: bytes = b"") -> Download | None:
         with self.session.lock:
             handler = self._handlers.get(message.to) or self.storage.handlers.get(message.to)
             if message.id <= self._last_act:
@@ -81,7 +81,7 @@ class Tab:
             self._last_act = message.id
             # A refusal stays on screen through the acts that were typed before it could be seen.
             unseen = bool(self._refused) and self._refused[-1] > message.seen
-            outcome = handler and self.perform(lambda: handler(message.act), keep_messages=unseen)
+            outcome = handler and self.perform(lambda: handler(message.act | {"file": file}), keep_messages=unseen)
             if isinstance(outcome, Exception):
                 self._refused = [*self._refused, message.id][-_REMEMBERED_REFUSALS:]
             return outcome if isinstance(outcome, Download) else None

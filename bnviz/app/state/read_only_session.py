@@ -63,6 +63,7 @@ class ReadOnlySession:
         self.messages: list[tuple[str, str]] = []  # kind and text, shown until the next action
         self.preferences: dict[str, Any] = {}  # of the pages' own widgets; plain values are kept in the browser
         self.destination: str | None = None  # the page to switch to
+        self.closes_menus = False  # at the next run of the script
         self.on_change: Callable[[], None] = lambda: None  # called from any thread when background work has news
         self._presenting, self._lesson, self._redraws = False, 1, 0
         self._workspace, self._query = workspace, Query.of(workspace.network, workspace.evidence)
@@ -136,6 +137,10 @@ class ReadOnlySession:
     def redraw(self, destination: str | None = None) -> None:
         """Ask for a run of the script after a change that `widget_values` does not cover, or for another page."""
         self.destination, self._redraws = destination, self._redraws + 1
+
+    def close_menus(self) -> None:
+        self.closes_menus = True
+        self.redraw()
 
     def remembered(self, name: str, default: object, allowed: Callable[[Any], bool] = lambda _: True) -> Binding:
         """A preference, which lasts until it is no longer allowed."""

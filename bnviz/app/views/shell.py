@@ -53,10 +53,12 @@ def page(title: str) -> Iterator[Session]:
         if tab.storage.is_awaited and st.context.cookies.get("bnviz_kept") == "1":
             st.html(notices([("info", "Restoring your work from this browser…")]))
             st.button("Go on without waiting", on_click=action(lambda: None))
+            session.closes_menus = False
             st.stop()
         try:
             limits()
             yield session
+            session.closes_menus = False
         except BnvizError as problem:
             st.html(notices([("error", str(problem))]))
 

@@ -44,11 +44,12 @@ export class Connection {
   /**
    * Messages leave in order. One that cannot be sent is dropped, so whoever needs an answer asks again in `opened`.
    * @param {object} message
+   * @param {string | ArrayBuffer} body
    */
   send(message, body = "") {
     const socket = this.#socket;
     this.#sending = this.#sending.then(async () => {
-      const bytes = new TextEncoder().encode(`${JSON.stringify(message)}\n${body}`);
+      const bytes = joined(`${JSON.stringify(message)}\n`, body);
       for (let start = 0; start < bytes.length && socket?.readyState === WebSocket.OPEN; start += PIECE_BYTES) {
         const piece = new Uint8Array(1 + Math.min(PIECE_BYTES, bytes.length - start));
         piece[0] = Number(start + PIECE_BYTES < bytes.length);
@@ -94,4 +95,15 @@ export class Connection {
     this.#delay = Math.min(2 * this.#delay, LAST_RETRY);
     this.listener.lost();
   }
+}
+
+/** @param {(string | ArrayBuffer)[]} parts */
+function joined(...parts) {
+  const [head, body] = parts.map((part) =>
+    typeof part === "string" ? new TextEncoder().encode(part) : new Uint8Array(part),
+  );
+  const bytes = new Uint8Array(head.length + body.length);
+  bytes.set(head);
+  bytes.set(body, head.length);
+  return bytes;
 }

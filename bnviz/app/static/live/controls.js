@@ -20,7 +20,7 @@ export class Controls {
   #drawing = false;
   #timer = 0;
 
-  /** @param {(to: string, act: object) => number} send */
+  /** @param {(to: string, act: object, file?: ArrayBuffer) => number} send */
   constructor(send) {
     this.send = send;
     this.#on("click", (target) => this.#click(target));
@@ -50,7 +50,7 @@ export class Controls {
   show(host, markup, lastAct, refused) {
     this.#drawing = true;
     if (this.#markup.get(host) !== markup || !host.firstChild) this.#redraw(host, markup);
-    for (const field of host.querySelectorAll("input[data-act], textarea")) {
+    for (const field of host.querySelectorAll("input[data-act], input[type=file], textarea")) {
       if (isField(field) && (this.#held.get(field) ?? 0) <= lastAct) this.#reset(field);
     }
     // A name that was refused comes back, to be mended.
@@ -94,6 +94,7 @@ export class Controls {
   /** @param {Field} field */
   #reset(field) {
     this.#held.delete(field);
+    field.disabled = false;
     if (field.value === field.defaultValue) return;
     field.value = field.defaultValue;
     if (field instanceof HTMLTextAreaElement) numberLines(field);
@@ -117,10 +118,11 @@ export class Controls {
   /**
    * @param {Element} control
    * @param {object} more
+   * @param {ArrayBuffer} [file]
    */
-  #act(control, more = {}) {
+  #act(control, more = {}, file = undefined) {
     const to = control.closest("[data-to]")?.getAttribute("data-to") ?? "";
-    return this.send(to, { ...JSON.parse(control.getAttribute("data-act") ?? "{}"), ...more });
+    return this.send(to, { ...JSON.parse(control.getAttribute("data-act") ?? "{}"), ...more }, file);
   }
 
   /** @param {Field} field */
@@ -152,6 +154,7 @@ export class Controls {
    */
   #input(field, event) {
     this.#held.set(field, TYPING);
+    if (field instanceof HTMLInputElement && field.files) return this.#upload(field, field.files[0]);
     const isSuggestion = !(event instanceof InputEvent) || event.inputType === "insertReplacementText";
     if (field instanceof HTMLTextAreaElement) numberLines(field);
     else if (field.list && isSuggestion) field.form?.requestSubmit();
@@ -161,6 +164,18 @@ export class Controls {
       this.#timer = 0;
       this.#commit(field);
     }, 500);
+  }
+
+  /**
+   * The server words the refusal of a file that is too large or cannot be read.
+   * @param {HTMLInputElement} field
+   * @param {File | undefined} file
+   */
+  async #upload(field, file) {
+    if (!file) return;
+    field.disabled = true;
+    const bytes = file.size > Number(field.dataset.most) ? undefined : await file.arrayBuffer().catch(() => undefined);
+    this.#held.set(field, this.#act(field, { name: file.name, size: file.size }, bytes));
   }
 
   /**

@@ -17,7 +17,7 @@ import { BrowserStore } from "./storage.js";
  * @property {number} [actions]
  * @property {number} [outdatedRun]
  * @property {Record<string, string> | null} [address]
- * @typedef {{kind: "act", id: number, seen: number, to: string, act: object}} ActMessage
+ * @typedef {{kind: "act", id: number, seen: number, to: string, act: object, file?: ArrayBuffer}} ActMessage
  * @typedef {[path: string[], value?: unknown]} Change
  */
 
@@ -45,7 +45,7 @@ class LivePage {
   #leavingUntil = 0;
   /** @type {number | undefined} The count of the user's actions at which the address was last written. */
   #addressedAt;
-  #controls = new Controls((to, act) => this.act(to, act));
+  #controls = new Controls((to, act, file) => this.act(to, act, file));
   #store = new BrowserStore((message, body) => this.#connection?.send(message, body));
 
   constructor() {
@@ -100,14 +100,15 @@ class LivePage {
    * Returns the act's number, which comes back as `lastAct` in the first frame that shows its outcome.
    * @param {string} to
    * @param {object} act
+   * @param {ArrayBuffer} [file]
    */
-  act(to, act) {
+  act(to, act, file) {
     this.#lastAct = Math.max(this.#lastAct + 1, Date.now());
     if (to === "drafts") {
       this.#store.noteUnsentText(act);
       this.#acts = this.#acts.filter((earlier) => earlier.to !== to || earlier !== this.#acts.at(-1));
     }
-    this.#acts.push({ kind: "act", id: this.#lastAct, seen: this.#frame.lastAct ?? 0, to, act });
+    this.#acts.push({ kind: "act", id: this.#lastAct, seen: this.#frame.lastAct ?? 0, to, act, file });
     this.#sendActs();
     this.#status.dataset.state = "busy";
     return this.#lastAct;
@@ -155,7 +156,7 @@ class LivePage {
 
   #sendActs() {
     if (!this.#frame.takesActs || !this.#connection?.isOpen) return;
-    for (const act of this.#acts) if (act.id > this.#lastSent) this.#connection.send(act);
+    for (const { file, ...act } of this.#acts) if (act.id > this.#lastSent) this.#connection.send(act, file);
     this.#lastSent = this.#lastAct;
   }
 

@@ -48,6 +48,7 @@ class RestoredWork:
     own: list[Workspace] = field(default_factory=list)  # of this tab, or else of the tab used last; the open one last
     of_others: list[Workspace] = field(default_factory=list)
     entries: dict[Origin, WorkspaceEntry] = field(default_factory=dict)  # as `own` is stored
+    networks: dict[Digest, Network] = field(default_factory=dict)  # reading can change last digits, and so the digest
     preferences: dict[str, Any] = field(default_factory=dict)
     absorbed: Saves = field(default_factory=dict)
     drop: Saves = field(default_factory=dict)
@@ -94,7 +95,7 @@ def _take_in(saved: Saved, storage: StorageContents, kept: RestoredWork, problem
         set_up = _readable(fields.pop("set_up", None), StoredSetUp, _PLAIN_SET_UP, found)
         entry = _readable(fields, WorkspaceEntry, {"set_up": msgspec.to_builtins(set_up)}, found)
         with skipping("its network", found):
-            workspace = _workspace(entry, storage, found)
+            workspace = _workspace(entry, storage, kept, found)
             (kept.own if is_first else kept.of_others).append(workspace)
             kept.entries |= {workspace.origin: entry} if is_first else {}
         problems += [f"In the work kept on {set_up.origin.label}, {problem}" for problem in found]
@@ -117,11 +118,12 @@ def _readable(given: object, kind: type[Part], plain: dict[str, Any], problems: 
     return msgspec.convert(fields, kind)
 
 
-def _workspace(entry: WorkspaceEntry, storage: StorageContents, problems: list[str]) -> Workspace:
+def _workspace(entry: WorkspaceEntry, storage: StorageContents, kept: RestoredWork, problems: list[str]) -> Workspace:
     networks: list[Network] = []  # as it is now, and as it was opened
-    for stored in _parts(storage, [entry.network, entry.original], StoredNetwork, "its network", problems):
-        with skipping("its network", problems):
-            networks.append(stored.build())
+    for digest in filter(None, (entry.network, entry.original)):
+        for stored in _parts(storage, [digest], StoredNetwork, "its network", problems):
+            with skipping("its network", problems):
+                networks.append(kept.networks.setdefault(digest, stored.build()))
     if not networks and entry.set_up.origin.is_own:
         raise StorageError("nothing of it is left.")
     network, original, *_ = *(networks or [entry.set_up.origin.rebuild()]), None

@@ -56,7 +56,10 @@ class Writer:
         self._most_new = inf  # bytes in one write; it is halved whenever the browser has no room
         self._failed = ""  # the last manifest that could not be written
         self._preferences: dict[str, object] = {}
-        self._encoded: dict[int, _EncodedPart] = {}  # by id: work is immutable, so each piece is measured once
+        # By id: work is immutable, so each piece is measured once.
+        self._encoded = {
+            id(value): _EncodedPart(value, key, len(held[key])) for key, value in restored.networks.items()
+        }
         self._new: dict[Digest, _EncodedPart] = {}
         self._room = 0.0
 
@@ -114,7 +117,7 @@ class Writer:
         if is_full and self._new:
             self._most_new = sum(part.size for part in self._new.values()) / 2
             return True
-        self._failed = self._planned.manifest
+        self._failed, self._most_new = self._planned.manifest, inf
         return False
 
     def _entry(self, workspace: Workspace, networks: list[Digest] | None, left_out: list[str]) -> WorkspaceEntry | None:

@@ -13,9 +13,10 @@ from bnviz.app.tasks.task import Task
 from bnviz.app.views.build.build_state import CaseFile, build_state
 from bnviz.app.views.build.grid import grid
 from bnviz.app.views.components import widgets
+from bnviz.app.views.components.live_parts import live
 from bnviz.app.views.components.markup import button, tag
 from bnviz.app.views.components.text import notice_markup, table_markup
-from bnviz.app.views.controls import files
+from bnviz.app.views.components.transfers import uploader
 from bnviz.common.notation import counted
 from bnviz.editing.fitting import Fit, fit_tables
 from bnviz.errors import BnvizError
@@ -62,7 +63,7 @@ def fit_controls(session: Session) -> None:
         build_state(session).cases, session.selected = CaseFile(session.workspace.origin, name, data), None
 
     with st.container(horizontal=True, wrap=False, key="fit_controls"):
-        files.uploader("Table of cases", "case_file", take)
+        live("case_file", lambda: uploader("Table of cases", take))
         widgets.number_input(
             "Prior", *_PRIORS, step=1.0, format="%g", help=_PRIOR_HELP, width=130, binding=_prior(session)
         )
@@ -118,5 +119,5 @@ def _all_nodes(fit: Fit) -> str:
     head = tag("th", "Node") + "".join(tag("th", text, class_="number") for text in ("Cases", "Left out", "Empty rows"))
     table = tag("table", tag("thead", tag("tr", head)) + "".join(map(line, names[:_MOST_LISTED])))
     more = f" The first {_MOST_LISTED} nodes are listed." * (len(names) > _MOST_LISTED)
-    hint = tag("p", f"Act a node, here or on the graph, for the cases behind each row.{more}", class_="hint")
+    hint = tag("p", f"Click a node, here or on the graph, for the cases behind each row.{more}", class_="hint")
     return tag("div", table, class_="bnviz-table", data_key="nodes") + hint

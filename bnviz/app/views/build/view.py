@@ -25,7 +25,7 @@ from bnviz.common.notation import counted
 
 _WELCOME = "Beliefs follow each change at once, and every other page works on the changed network."
 _MOVES = {
-    "Act a name": "to edit that node, or a state to observe it.",
+    "Click a name": "to edit that node, or a state to observe it.",
     "Drag": "from one node to another for an arc.",
     "Double-click": "a name to rename it, or the background for a new node.",
     "Right-click": "a node, state or arc to remove it.",

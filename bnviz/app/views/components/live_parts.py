@@ -5,9 +5,9 @@ from typing import Any
 
 import streamlit as st
 
+from bnviz.app.live.assets import assets_path
 from bnviz.app.live.content import Content
 from bnviz.app.live.tab import Tab
-from bnviz.app.server import assets_path
 from bnviz.common.paths import ASSETS
 
 

@@ -50,12 +50,9 @@ def was_pressed(label: str, key: str, **options: Any) -> bool:
 
 
 def menu(label: str, name: str, **options: Any) -> Any:
+    if current_tab().session.closes_menus:
+        st.session_state[name] = False
     return st.popover(label, key=name, on_change="rerun", **options)
-
-
-def close_menu(name: str) -> None:
-    """To come first in an action, which begins again if a newer run interrupts it here."""
-    st.session_state[name] = False
 
 
 def _show(widget: Callable[..., object], binding: Binding, *arguments: object, **options: object) -> Any:
@@ -66,11 +63,6 @@ def _show(widget: Callable[..., object], binding: Binding, *arguments: object, *
     st.session_state.widgets[binding.name] = _Widget(key, binding.value, binding.store)
     widget(*arguments, key=key, **options)
     return binding.value
-
-
-def file_uploader(label: str, name: str, take: Callable[[Any], object], **options: Any) -> None:
-    """It is empty again after each file, so that the same file can be given twice."""
-    _show(st.file_uploader, Binding(name, None, take), label, **options)
 
 
 def selectbox(label: str, choices: Iterable[Any], *, binding: Binding, **options: Any) -> Any:

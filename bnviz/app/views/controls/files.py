@@ -1,11 +1,12 @@
 """Opening and saving files."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
-from typing import Any, Literal
+from typing import Literal
 
 import streamlit as st
 
+from bnviz.app.live.content import Content, joined
 from bnviz.app.state.origin import Origin
 from bnviz.app.state.session import Session
 from bnviz.app.storage import exports
@@ -13,31 +14,26 @@ from bnviz.app.storage.browser.browser_storage import BrowserStorage
 from bnviz.app.storage.links import what_a_link_lacks
 from bnviz.app.storage.workspace_file import dump_workspace, fits_a_file, is_workspace, read_workspace
 from bnviz.app.views.components import widgets
+from bnviz.app.views.components.live_parts import live
+from bnviz.app.views.components.markup import column, toolbar
 from bnviz.app.views.components.text import caption
+from bnviz.app.views.components.transfers import download, uploader
 from bnviz.app.views.components.widgets import action
-from bnviz.errors import BnvizError
 from bnviz.formats.evidence.files import evidence_csv, evidence_json, read_cases
 from bnviz.formats.evidence.uai import is_marginals_file, read_marginals
 from bnviz.formats.networks.export import write_bif, write_xmlbif
 from bnviz.formats.networks.reading import FORMAT_NAMES, read_network
 from bnviz.formats.text.shell_words import POSIX, POWERSHELL, SHELLS, command_text
 
-
-def uploader(label: str, name: str, take: Callable[[str, bytes], None], help: str | None = None) -> None:
-    def open_file(file: Any) -> None:
-        widgets.close_menu("open_menu")
-        try:
-            take(file.name, file.getvalue())
-        except BnvizError as problem:
-            raise BnvizError(f"{file.name} was not opened, and nothing has changed. {problem}") from None
-
-    widgets.file_uploader(label, name, open_file, help=help)
+_MENU_WIDTH = 440
+_EVIDENCE_FILES = "JSON, CSV, UAI .evid, a table of cases (.csv, .cas, .dat), or a UAI .MAR file with the exact answer."
 
 
 def open_menu(session: Session) -> None:
     origin = session.workspace.origin
 
     def take_network(name: str, data: bytes) -> None:
+        session.close_menus()
         problems: list[str] = []
         if is_workspace(data):
             workspace, problems = read_workspace(data)
@@ -48,6 +44,7 @@ def open_menu(session: Session) -> None:
             session.say("warning", notice)
 
     def take_evidence(name: str, data: bytes) -> None:
+        session.close_menus()
         if is_marginals_file(data):
             session.use_reference(name, read_marginals(data, session.query))
             session.say("success", f"{name} is now the exact reference for this evidence.")
@@ -64,25 +61,19 @@ def open_menu(session: Session) -> None:
             session.say("warning", notice)
 
     def remove() -> None:
-        widgets.close_menu("open_menu")
+        session.close_menus()
         session.remove_network(origin)
 
     with widgets.menu("Open", "open_menu", icon=":material/folder_open:"):
-        uploader("Network or saved workspace", "network_file", take_network)
-        caption(f"{FORMAT_NAMES}, plain or gzipped.")
-        uploader("Evidence for this network", "evidence_file", take_evidence)
-        caption("JSON, CSV, UAI .evid, a table of cases (.csv, .cas, .dat), or a UAI .MAR file with the exact answer.")
+        with st.container(width=_MENU_WIDTH):
+            network = uploader("Network or saved workspace", take_network, f"{FORMAT_NAMES}, plain or gzipped.")
+            live("open", lambda: joined(network, uploader("Evidence for this network", take_evidence, _EVIDENCE_FILES)))
         if session.workspace.holds_work:
             with st.expander("Remove this network from this tab"):
                 caption(
                     f"This removes {session.workspace.label} with its edits, runs and studies. It cannot be undone."
                 )
                 st.button("Remove", icon=":material/delete:", on_click=action(remove), key="remove_network")
-
-
-def download(label: str, file_name: str, content: Callable[[], bytes | str], disabled: bool = False) -> None:
-    """The content is made when the button is pressed."""
-    st.download_button(label, content, file_name, on_click="ignore", disabled=disabled, key=f"download_{file_name}")
 
 
 def command_box(
@@ -99,30 +90,11 @@ def save_menu(session: Session, storage: BrowserStorage) -> None:
     menu = widgets.menu("Save and share", "save_menu", icon=":material/download:")
     if not menu.open:
         return
-    workspace, network, runs, reference = (
-        session.workspaces[session.workspace.origin],
-        session.network,
-        session.runs(),
-        session.reference(),
-    )
-    named = partial(exports.network_file, workspace)
-
-    def marginals() -> bytes:
-        return exports.marginals_csv(network, session.current_run, reference.result)
-
+    workspace, fits = session.workspace, fits_a_file(session.workspaces[session.workspace.origin])
     with menu:
-        fits = fits_a_file(workspace)
         if not fits:
             caption("This workspace is too large for one file. Save the evidence and the results separately.")
-        with st.container(horizontal=True):
-            download("Workspace", named("bnviz.json"), lambda: dump_workspace(workspace), not fits)
-            download("Network as BIF", named("bif"), lambda: write_bif(network))
-            download("Network as XMLBIF", named("xmlbif"), lambda: write_xmlbif(network))
-        with st.container(horizontal=True):
-            download("Evidence as JSON", exports.EVIDENCE_FILE, lambda: evidence_json(workspace.evidence))
-            download("Evidence as CSV", "evidence.csv", lambda: evidence_csv(workspace.evidence))
-            download("Marginals", "marginals.csv", marginals, not runs and reference.result is None)
-            download("Curves", "curves.csv", lambda: exports.curves_csv(session.runs()), not runs)
+        live("save", lambda: _downloads(session, fits))
         caption(what_a_link_lacks(workspace) or "The address bar holds this set-up: copy it to share it.")
         run = session.current_run
         setup = run.setup if run else workspace.setup
@@ -136,9 +108,32 @@ def save_menu(session: Session, storage: BrowserStorage) -> None:
         _forget_control(storage)
 
 
+def _downloads(session: Session, fits: bool) -> Content:
+    workspace, network, runs, reference = session.workspace, session.network, session.runs(), session.reference()
+    named = partial(exports.network_file, workspace)
+
+    def marginals() -> bytes:
+        return exports.marginals_csv(network, session.current_run, reference.result)
+
+    whole = toolbar(
+        download(
+            "Workspace", named("bnviz.json"), lambda: dump_workspace(session.workspaces[workspace.origin]), not fits
+        ),
+        download("Network as BIF", named("bif"), lambda: write_bif(network)),
+        download("Network as XMLBIF", named("xmlbif"), lambda: write_xmlbif(network)),
+    )
+    parts = toolbar(
+        download("Evidence as JSON", exports.EVIDENCE_FILE, lambda: evidence_json(workspace.evidence)),
+        download("Evidence as CSV", "evidence.csv", lambda: evidence_csv(workspace.evidence)),
+        download("Marginals", "marginals.csv", marginals, not runs and reference.result is None),
+        download("Curves", "curves.csv", lambda: exports.curves_csv(session.runs()), not runs),
+    )
+    return column(whole, parts)
+
+
 def _forget_control(storage: BrowserStorage) -> None:
     def forget() -> None:
-        widgets.close_menu("save_menu")
+        storage.session.close_menus()
         storage.forget()
 
     caption(storage.trouble or "Your networks, runs and studies are kept in this browser, and nowhere on the server.")

@@ -23,7 +23,7 @@ from bnviz.proposals.blame import Blame, TableBlame
 
 _MOST_LINES = 240
 _FEW_STATES = 4
-_P_HEADING = '<span title="Act a number to change it. The rest of its row adjusts.">P ✎</span>'
+_P_HEADING = '<span title="Click a number to change it. The rest of its row adjusts.">P ✎</span>'
 
 
 def node_table(session: Session, node: int, judging: Task[Blame | None]) -> Content:

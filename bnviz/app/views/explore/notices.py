@@ -88,7 +88,7 @@ def _about_run(run: RunView) -> list[Notice]:
 
 
 def _hints(run: RunView | None, exact: bool) -> list[str]:
-    clicks = "Act a node for its card and tables, and a state to observe or retract it. Zoom in for more detail."
+    clicks = "Click a node for its card and tables, and a state to observe or retract it. Zoom in for more detail."
     if run is None:
         return ["Press Run. Then try Likelihood weighting and EPIS-BN: earlier runs stay on the chart.", clicks]
     hints = ["Setting up the sampler…"] * (run.status == "running" and not run.samples)

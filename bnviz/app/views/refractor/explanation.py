@@ -38,7 +38,7 @@ def _of_all(plan: RefractorPlan) -> str:
     gains, hidden = analysis.gains, plan.added - plan.count
     share = f", with {gains[plan.count] / gains[-1]:.0%} of the gain" if gains[-1] else ""
     shown = f"{counted(plan.count, 'arc')} shown{share}; {hidden:,} hidden. "
-    words = caption_markup(shown * bool(hidden) + "Act a red arc for its information, or a node for its shield.")
+    words = caption_markup(shown * bool(hidden) + "Click a red arc for its information, or a node for its shield.")
 
     def named(arc: Arc) -> str:
         return " → ".join(query.network.nodes[node].title for node in arc)

@@ -99,7 +99,7 @@ def _variant_editor(session: Session, chosen: list[str]) -> None:
     def add() -> None:
         if len(chosen) >= len(SERIES):
             raise ParameterError(f"Up to {len(SERIES)} settings fit one chart. Remove one first.")
-        widgets.close_menu("variant_menu")
+        session.close_menus()
         preferences["variants"] = [*_settings(session, "variants", []).value, str(variant)]
         preferences["contenders"] = list(dict.fromkeys([*chosen, str(variant)]))
 

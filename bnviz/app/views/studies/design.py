@@ -8,8 +8,9 @@ import streamlit as st
 from bnviz.app.state.session import Session
 from bnviz.app.storage.exports import network_source
 from bnviz.app.views.components import widgets
+from bnviz.app.views.components.live_parts import live
 from bnviz.app.views.components.text import caption
-from bnviz.app.views.controls.files import uploader
+from bnviz.app.views.components.transfers import uploader
 from bnviz.errors import BnvizError, StorageError
 from bnviz.formats.text.decoding import decode
 from bnviz.sampling.budget import Budget
@@ -117,8 +118,9 @@ def _case_file(session: Session) -> tuple[str, CaseSet | None]:
         for notice in read_cases(data, network, seed).notices:
             session.say("warning", notice)
         session.preferences["case_file"] = [name, decode(data, StorageError).content, network.name]
+        session.redraw()
 
-    uploader("Case file", "case_file", take, "A table with a column for each node, or JSON lines with `evidence`.")
+    live("case_file", lambda: uploader("Case file", take, "A table with a column for each node, or JSON lines."))
     kept = session.preferences.get("case_file")
     given = isinstance(kept, list) and list(map(type, kept)) == [str] * 3 and kept[2] == network.name
     if not given and table is None:

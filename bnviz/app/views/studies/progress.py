@@ -9,9 +9,10 @@ import streamlit as st
 from bnviz.app.state.session import Session
 from bnviz.app.views.components import widgets
 from bnviz.app.views.components.live_parts import current_tab, live
-from bnviz.app.views.components.markup import action_button, tag
+from bnviz.app.views.components.markup import action_button, column, tag, toolbar
 from bnviz.app.views.components.text import Notice, caption, caption_markup, notices
-from bnviz.app.views.controls.files import command_box, download
+from bnviz.app.views.components.transfers import download
+from bnviz.app.views.controls.files import command_box
 from bnviz.app.views.shell import compile_notices
 from bnviz.formats.evidence.files import evidence_json
 from bnviz.formats.text.spreadsheet import to_csv_file
@@ -61,14 +62,20 @@ def _exports(session: Session, plan: Plan, slot: str) -> None:
         metric = session.choice("metric", "hellinger", METRICS).value if plan.kind == COMPARE else "hellinger"
         return exports.summary_file(result(), form, metric)
 
-    with st.container(horizontal=True, gap="xsmall"):
-        for form, suffix in exports.FORMATS.items():
-            download(f"Summary as {_FORMAT_NAMES[form]}", f"{slot}_summary{suffix}", partial(summary, form))
-    with st.container(horizontal=True, gap="xsmall"):
-        if plan.kind != REPRODUCE:
+    summaries = [
+        download(f"Summary as {_FORMAT_NAMES[form]}", f"{slot}_summary{suffix}", partial(summary, form))
+        for form, suffix in exports.FORMATS.items()
+    ]
+    others = []
+    if plan.kind != REPRODUCE:
+        others.append(
             download("Every run as CSV", f"{slot}.csv", lambda: to_csv_file(result_rows(result().main, plan.varied)))
-        if exports.needs_evidence_file(plan.cases):
+        )
+    if exports.needs_evidence_file(plan.cases):
+        others.append(
             download("The study's evidence", exports.EVIDENCE_FILE, lambda: evidence_json(plan.cases.evidence))
+        )
+    live("export", lambda: column(toolbar(*summaries), toolbar(*others)))
     command_box(session, exports.repeat_command(plan), slot)
     timed = plan.equal == "time" or plan.kind == REPRODUCE
     caption(
