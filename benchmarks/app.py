@@ -1,7 +1,6 @@
-"""The app's response in Chromium. The browser shares the server's cores."""
+"""The app's response in Chromium, beside that of a release. The browser shares the server's cores."""
 
 import json
-import threading
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -11,8 +10,8 @@ import numpy as np
 from playwright.sync_api import expect
 
 import bnviz
-from benchmarks.common import DATA, MissingData, Row, seconds_of
-from bnviz.figures.drawing import drawing_of
+from benchmarks.common import DATA, MissingData, Row
+from benchmarks.release import RELEASE, trees
 from bnviz.sampling.random_evidence import random_evidence, random_nodes
 from tests.browser.driver import Tab, chromium, serve
 
@@ -73,16 +72,6 @@ def _slider_seconds(tab: Any) -> tuple[float, float]:
     return float(np.median(times[:5])), float(np.median(times[5:]))
 
 
-def _layout_seconds(network: bnviz.Network) -> tuple[float, float]:
-    """How long a layout takes, and the longest that it keeps another thread waiting."""
-    worker, ticks = threading.Thread(target=drawing_of, args=(network,)), [time.perf_counter()]
-    worker.start()
-    while worker.is_alive():
-        time.sleep(0.001)
-        ticks.append(time.perf_counter())
-    return ticks[-1] - ticks[0], float(np.diff(ticks).max())
-
-
 def _frames_a_second(tab: Any) -> float:
     tab.press("Run")
     expect(tab.tile("Samples")).not_to_have_text("–")
@@ -94,47 +83,36 @@ def _frames_a_second(tab: Any) -> float:
     return frames
 
 
-def exploring(browser: Any, address: str) -> Iterator[Row]:
+def exploring(browser: Any, address: str) -> Iterator[tuple[str, float]]:
     for name, node, state in (("alarm", "HYPOVOLEMIA", "TRUE"), ("andes", "GOAL_57", "true")):
         tab = Tab(browser, address).open(f"?network={name}")
         tab.page.wait_for_timeout(3000)
-        seconds, frames = _click_seconds(tab, node, state), _frames_a_second(tab)
-        yield Row(f"Click to redrawn beliefs, {name}", f"{seconds:.2f} s")
-        yield Row(f"Live frames a second, {name}", f"{frames:.1f}")
+        yield f"Seconds from a click to redrawn beliefs, {name}", _click_seconds(tab, node, state)
+        yield f"Frames a second, {name}", _frames_a_second(tab)
         first, whole = _slider_seconds(tab)
-        yield Row(f"Slider to the new curve, {name}", f"{first:.2f} s, complete after {whole:.2f} s")
+        yield f"Seconds from a slider to the new curve, {name}", first
+        yield f"Seconds from a slider to the whole curve, {name}", whole
         tab.close()
 
 
-def munin(browser: Any, address: str) -> Iterator[Row]:
+def munin(browser: Any, address: str) -> Iterator[tuple[str, float]]:
     """Uploaded, with 25 random leaves observed."""
     if not (path := DATA / "networks" / "munin.bif.gz").is_file():
         raise MissingData(f"{path} is absent.")
-    network = bnviz.load(path)
-    seconds, stall = _layout_seconds(network)
-    yield Row("Layout of munin", f"{seconds:.1f} s; other tabs wait {stall:.2f} s at most")
-    random, tab = np.random.default_rng(1), Tab(browser, address).open()
+    network, random, tab = bnviz.load(path), np.random.default_rng(1), Tab(browser, address).open()
     evidence = random_evidence(network, random_nodes(network, 25, random, True), random, False)
     tab.upload(path.name, path.read_bytes())
     tab.upload("evidence.json", json.dumps(evidence).encode(), 1)
     expect(tab.plot("network")).to_contain_text("Moved most")
-    frames = _frames_a_second(tab)
-    yield Row("Live frames a second, munin", f"{frames:.1f}")
+    yield "Frames a second, munin", _frames_a_second(tab)
     tab.close()
 
 
-def sweeping(browser: Any, address: str) -> Iterator[Row]:
-    tab = Tab(browser, address).open("tune?network=alarm")
-    tab.plot("tuning").wait_for()
-    tab.press("Start")
-    filled = "data[0].z.flat().filter(Boolean).length"
-    first = seconds_of(lambda: tab.wait_for_figure("tuning", f"{filled} > 0"))
-    whole = first + seconds_of(lambda: expect(tab.main).to_contain_text("Finished"))
-    result = f"first cells after {first:.1f} s, confirmed after {whole:.1f} s"
-    yield Row("The default sweep, alarm", result)
-
-
 def measure() -> Iterator[Row]:
-    with chromium() as browser, serve() as (address, _):
-        for part in (exploring, sweeping, munin):
-            yield from part(browser, address)
+    found = []
+    for folder, environment in trees().values():
+        with chromium() as browser, serve(cwd=folder, env=environment) as (address, _):
+            found.append(dict([*exploring(browser, address), *munin(browser, address)]))
+    now, then = found
+    for name in now:
+        yield Row(name, f"{now[name]:.2f}, against {then[name]:.2f} at {RELEASE}: {now[name] / then[name]:.2f} times")

@@ -1,8 +1,12 @@
-"""Ten tabs on one server. The ten browser tabs share the server's cores."""
+"""A full room on one server: one real tab, and light clients that each watch a run of their own."""
 
+import asyncio
 import json
+import threading
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -11,8 +15,11 @@ from playwright.sync_api import expect
 
 import bnviz
 from benchmarks.common import Row
+from benchmarks.light_client import LightClient
+from benchmarks.release import trees
 from tests.browser.driver import Tab, chromium, serve
 
+_CLIENTS = 30
 _NETWORKS = ("greenhouse", "car", "screening", "asia", "child", "alarm", "hepar2", "win95pts", "hailfinder", "andes")
 
 
@@ -31,31 +38,64 @@ def _is_right(tab: Any, name: str, seed: int) -> bool:
     return saved["network_name"] == name and [run["marginals"] for run in saved["runs"]] == [expected]
 
 
-def _ten_tabs(browser: Any, address: str, server: Any) -> Iterator[Row]:
-    tabs = [Tab(browser, address, (1280, 720)).open(f"?network={name}&seed={k}") for k, name in enumerate(_NETWORKS)]
-    for tab in tabs:
-        tab.choose("Pace", "In 30 s")
-    for tab in tabs:
-        tab.page.locator(".st-key-run button").dispatch_event("click")
-    for tab in tabs:
-        expect(tab.page.locator(".st-key-stop button")).to_be_enabled()
-    load, answers = _busy_cores(server), []
-    for tab in tabs[:3]:
-        for control, answer in (("pause", "resume"), ("resume", "pause")):
-            began = time.perf_counter()
-            tab.page.locator(f".st-key-{control} button").dispatch_event("click")
-            tab.page.locator(f".st-key-{answer} button").wait_for()
-            answers.append(time.perf_counter() - began)
-    yield Row("Ten tabs running at once: the server's load", f"{load:.2f} cores")
-    yield Row("Pause or Resume meanwhile", f"median {np.median(answers):.1f} s, worst {max(answers):.1f} s")
-    for tab in tabs:
-        expect(tab.tile("Samples")).to_have_text("100k", timeout=180_000)
-        expect(tab.button("Stop")).to_be_disabled()
-    right = sum(_is_right(tab, name, seed) for seed, (tab, name) in enumerate(zip(tabs, _NETWORKS, strict=True)))
-    yield Row("Tabs whose result equals the same run made alone", f"{right} of 10")
-    yield Row("The server's memory then", f"{server.memory_info().rss / 2**20:.0f} MB")
-    for tab in tabs:
-        tab.close()
+@contextmanager
+def _light_clients(address: str) -> Iterator[list[LightClient]]:
+    clients = [LightClient(address, f"network={_NETWORKS[k % len(_NETWORKS)]}&seed={k}") for k in range(_CLIENTS)]
+    ended = threading.Event()
+
+    async def watch() -> None:
+        watching = []
+        for client in clients:
+            watching.append(asyncio.create_task(client.watch()))
+            await asyncio.sleep(0.3)
+        await asyncio.to_thread(ended.wait)
+        for task in watching:
+            if task.done():
+                task.result()
+
+    with ThreadPoolExecutor(1) as pool:
+        outcome = pool.submit(asyncio.run, watch())
+        try:
+            while not (all(client.frames for client in clients) or outcome.done()):
+                time.sleep(0.5)
+            yield clients
+        finally:
+            ended.set()
+        outcome.result()
+
+
+def _pause_seconds(tab: Any, control: str, answer: str) -> float:
+    return tab.page.evaluate(
+        """([control, answer]) => new Promise((resolve) => {
+            const find = (text) => [...document.querySelectorAll("button")].find((b) => b.innerText.trim() === text);
+            const began = performance.now();
+            new MutationObserver(() => find(answer) && resolve((performance.now() - began) / 1000))
+                .observe(document.body, { subtree: true, childList: true, characterData: true });
+            find(control).click();
+        })""",
+        [control, answer],
+    )
+
+
+def _full_room(browser: Any, address: str, server: Any, name: str) -> Iterator[Row]:
+    tab = Tab(browser, address, (1280, 720)).open("?network=alarm&seed=7")
+    tab.choose("Pace", "In 30 s")
+    with _light_clients(address) as clients:
+        tab.press("Run")
+        expect(tab.button("Stop")).to_be_enabled()
+        before, began, answers = sum(client.frames for client in clients), time.monotonic(), []
+        load = _busy_cores(server)
+        for control, answer in [("Pause", "Resume"), ("Resume", "Pause")] * 6:
+            answers.append(_pause_seconds(tab, control, answer))
+            time.sleep(0.5)
+        frames = (sum(client.frames for client in clients) - before) / _CLIENTS / (time.monotonic() - began)
+        yield Row(f"Pause or Resume, {name}", f"median {np.median(answers):.2f} s, worst {max(answers):.2f} s")
+        yield Row(f"Each light client meanwhile, {name}", f"{frames:.1f} frames a second, at {load:.2f} cores in all")
+        yield Row(f"The server's memory then, {name}", f"{server.memory_info().rss / 2**20:.0f} MB")
+    tab.choose("Pace", "Full speed")
+    expect(tab.button("Stop")).to_be_disabled()
+    yield Row(f"The result equals the same run made alone, {name}", str(_is_right(tab, "alarm", 7)))
+    tab.close()
 
 
 def _closed_tab(browser: Any, address: str, server: Any) -> Row:
@@ -90,8 +130,9 @@ def _many_runs(browser: Any, address: str, server: Any) -> Row:
 
 
 def measure() -> Iterator[Row]:
+    for name, (folder, environment) in trees().items():
+        with serve(cwd=folder, env=environment) as (address, process), chromium() as browser:
+            yield from _full_room(browser, address, psutil.Process(process.pid), name)
     with serve() as (address, process), chromium() as browser:
-        server = psutil.Process(process.pid)
-        yield from _ten_tabs(browser, address, server)
-        yield _closed_tab(browser, address, server)
-        yield _many_runs(browser, address, server)
+        yield _closed_tab(browser, address, psutil.Process(process.pid))
+        yield _many_runs(browser, address, psutil.Process(process.pid))

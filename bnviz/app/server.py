@@ -2,9 +2,13 @@
 
 import gc
 import mimetypes
+import os
+import signal
+import threading
 import webbrowser
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
+from functools import partial
 
 import streamlit as st
 from starlette.routing import BaseRoute, Mount, WebSocketRoute
@@ -43,12 +47,29 @@ async def lifespan(_: st.App) -> AsyncIterator[None]:
     if not st.get_option("server.headless"):
         webbrowser.open(_address())
     _prepare_first_page()
+    stopped = _note_stop_signals()
     try:
         yield
     finally:
         # A server that ends by a signal runs no `atexit` handler.
         if compiler:
             compiler.terminate()
+        # The server would now raise the signal again, and so end as if it had failed. It holds nothing to save.
+        if stopped.is_set():
+            os._exit(0)
+
+
+def _note_stop_signals() -> threading.Event:
+    stopped = threading.Event()
+
+    def note(shut_down: Callable[..., object], *given: object) -> None:
+        stopped.set()
+        shut_down(*given)
+
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        if threading.current_thread() is threading.main_thread() and callable(handler := signal.getsignal(stop)):
+            signal.signal(stop, partial(note, handler))
+    return stopped
 
 
 def _prepare_first_page() -> None:

@@ -1,7 +1,6 @@
 """`bnviz app`: start the Streamlit server."""
 
 import runpy
-import signal
 import sys
 
 from bnviz.common.paths import APP_ROOT
@@ -16,7 +15,4 @@ def serve(streamlit_options: list[str]) -> None:
         compile_worker()
     # Streamlit reads .streamlit/config.toml beside the script, whatever the working folder.
     sys.argv = ["streamlit", "run", str(APP_ROOT / "app.py"), *streamlit_options]
-    # The server passes these on once it has shut down. Being told to stop is no failure.
-    for stop in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(stop, lambda *_: sys.exit(0))
     runpy.run_module("streamlit", run_name="__main__")

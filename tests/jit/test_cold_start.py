@@ -1,7 +1,6 @@
 """What a server does while its machine code is not there yet."""
 
 import os
-import signal
 import subprocess
 import sys
 import time
@@ -115,12 +114,12 @@ def test_compiling_is_reported_but_loading_from_the_cache_is_not(tmp_path):
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no gentle signal to end a process")
 @pytest.mark.slow
 def test_a_server_compiles_before_its_first_visitor_and_stops_cleanly(tmp_path):
-    for command, status in ((("streamlit", "run", "app.py"), -signal.SIGTERM), (("bnviz", "app"), 0)):
+    for command in (("streamlit", "run", "app.py"), ("bnviz", "app")):
         with serve((sys.executable, "-m", *command), env={"NUMBA_CACHE_DIR": str(tmp_path)}) as (_, process):
             (compiler,) = psutil.Process(process.pid).children()
             assert compiler.cmdline()[-1] == "bnviz.algorithms.warm_up"
             process.terminate()
-            assert process.wait(60) == status
+            assert process.wait(60) == 0
             with suppress(psutil.NoSuchProcess):
                 while compiler.status() != psutil.STATUS_ZOMBIE:
                     time.sleep(0.05)

@@ -1,7 +1,7 @@
 """The WebSocket over which frames go to a tab, and its acts and its stored work come back.
 
-A browser's message is one line of JSON, followed by a body where it carries a stored part or a file. It comes in binary pieces,
-each of which begins with a byte that says whether more follow.
+A browser's message is one line of JSON, followed by a body where it carries a stored part or a file. It comes in binary
+pieces, each of which begins with a byte that says whether more follow.
 """
 
 import asyncio

@@ -54,7 +54,8 @@ class Writer:
         self._absorbed, self._drop, self._unread = restored.absorbed, restored.drop, restored.unread
         self._stored = self._planned = _StoredState(restored.entries, {key: len(text) for key, text in held.items()})
         self._most_new = inf  # bytes in one write; it is halved whenever the browser has no room
-        self._failed = ""  # the last manifest that could not be written
+        self._wanted: object = None  # stands for the work of the last plan
+        self._given_up: object = None  # and for work that could not be written
         self._preferences: dict[str, object] = {}
         # By id: work is immutable, so each piece is measured once.
         self._encoded = {
@@ -74,6 +75,9 @@ class Writer:
         self._preferences = self._preferences if plain == self._preferences else plain
         values = [self._preferences, *(value for workspace in workspaces for value in _values_of(workspace))]
         self._encoded = {id(value): self._encoded.get(id(value)) or _measured(value) for value in values}
+        self._wanted = {part.digest for part in self._encoded.values()}, list(map(set_up_of, workspaces))
+        if self._wanted == self._given_up:
+            return None
         staying = sum(self._stored.sizes.get(digest, 0) for digest in {p.digest for p in self._encoded.values()})
         self._new, self._room = {}, min(MOST_BYTES - staying, self._most_new)
         left_out: list[str] = []
@@ -96,7 +100,6 @@ class Writer:
         self._planned = _StoredState(entries, sizes, preferences, manifest, left_out)
         if manifest == self._stored.manifest:
             self._stored = self._planned
-        if manifest in (self._stored.manifest, self._failed):
             return None
         parts = {digest: _encoded(part.value).decode() for digest, part in self._new.items()}
         return Write(manifest, list(sizes), parts, drop, [*self._unread, *(self._absorbed.keys() - absorbed.keys())])
@@ -104,7 +107,7 @@ class Writer:
     def written(self) -> None:
         if sum(self._planned.sizes.values()) < 0.9 * sum(self._stored.sizes.values()):
             self._most_new = inf
-        self._stored, self._failed = self._planned, ""
+        self._stored, self._given_up = self._planned, None
 
     def lacks(self, digests: Iterable[Digest]) -> None:
         """The browser has lost these parts, and wrote nothing."""
@@ -117,7 +120,7 @@ class Writer:
         if is_full and self._new:
             self._most_new = sum(part.size for part in self._new.values()) / 2
             return True
-        self._failed, self._most_new = self._planned.manifest, inf
+        self._given_up, self._most_new = self._wanted, inf
         return False
 
     def _entry(self, workspace: Workspace, networks: list[Digest] | None, left_out: list[str]) -> WorkspaceEntry | None:

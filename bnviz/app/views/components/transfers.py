@@ -1,4 +1,4 @@
-"""Files to and from the user. They travel over the live route, since Streamlit drops one whose request meets a rerun."""
+"""Files to and from the user. They take the live route, since Streamlit drops one whose request meets a rerun."""
 
 from collections.abc import Callable
 from html import escape

@@ -1,0 +1,30 @@
+"""A server of an earlier release, as the peer beside which the app is measured."""
+
+import io
+import subprocess
+import sys
+import tarfile
+import tempfile
+from pathlib import Path
+
+from benchmarks.common import MissingData
+from tests.browser.driver import ROOT
+
+RELEASE = "610edb0"
+_ITS_STREAMLIT = "streamlit>=1.68,<1.69"
+
+
+def trees() -> dict[str, tuple[Path, dict[str, str]]]:
+    """The folder and the environment in which to run today's code, and the release's."""
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
+    if archive.returncode:
+        raise MissingData(f"The git history does not reach {RELEASE}.")
+    folder = Path(tempfile.gettempdir()) / f"bnviz-{RELEASE}"
+    if not (folder / "libraries").is_dir():
+        tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall(folder, filter="data")
+        install = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", "libraries"]
+        subprocess.run([*install, _ITS_STREAMLIT], cwd=folder, check=True, capture_output=True)
+    found = {"now": (ROOT, {}), RELEASE: (folder, {"PYTHONPATH": str(folder / "libraries")})}
+    for tree, _ in found.values():
+        subprocess.run([sys.executable, "-m", "bnviz.algorithms.warm_up"], cwd=tree, check=True)
+    return found
