@@ -21,7 +21,8 @@ def trees() -> dict[str, tuple[Path, dict[str, str]]]:
         raise MissingData(f"The git history does not reach {RELEASE}.")
     folder = Path(tempfile.gettempdir()) / f"bnviz-{RELEASE}"
     if not (folder / "libraries").is_dir():
-        tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall(folder, filter="data")
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+            files.extractall(folder, filter="data")
         install = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", "libraries"]
         subprocess.run([*install, _ITS_STREAMLIT], cwd=folder, check=True, capture_output=True)
     found = {"now": (ROOT, {}), RELEASE: (folder, {"PYTHONPATH": str(folder / "libraries")})}

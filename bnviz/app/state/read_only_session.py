@@ -182,9 +182,9 @@ class ReadOnlySession:
             return next((run for run in reversed(self.runs()) if run.edition == self._workspace.edition), None)
 
     def wait_for_run(self, seconds: float) -> None:
-        """Wait until a run at full speed has ended or is that old, so that a quick one comes with the first frame."""
-        if (latest := self._latest) and not latest.ended and not latest.live.duration:
-            latest.live.task.wait(max(seconds - latest.live.task.elapsed, 0))
+        """Wait until a run has its first numbers or is that old, since a frame without them would only delay them."""
+        if latest := self._latest:
+            latest.live.has_numbers.wait(max(seconds - latest.live.task.elapsed, 0))
 
     def study_result(self, slot: str) -> StudyResult | None:
         """Of the slot's study on the open network, be it running, ended or restored."""

@@ -1,5 +1,6 @@
 """A run in the background, at a pace that people can follow."""
 
+import threading
 from collections.abc import Callable
 from dataclasses import replace
 from math import log1p
@@ -34,6 +35,7 @@ class LiveRun:
     ) -> None:
         """`advanced` is called with each new view, and `ended` after the last."""
         self.view = RunView(setup)
+        self.has_numbers = threading.Event()
         self.duration = duration  # 0 for full speed; may be changed during the run
         self._recorder, self._reference, self._advanced = Recorder(query, setup), reference, advanced
         self.task: Task[None] = Task(lambda task: self._work(task, query, threads), ended=ended)
@@ -66,6 +68,7 @@ class LiveRun:
                 shown = snapshot
                 if self.duration or task.elapsed - viewed > _VIEW_INTERVAL:
                     self.view, viewed = self._recorder.view(snapshot, self._reference()), task.elapsed
+                    self.has_numbers.set()
                     self._advanced()
                 if snapshot.seconds > limits().run_seconds and snapshot.progress < 1:
                     ending["failure"] = f"The run reached this server's limit of {limits().run_seconds} seconds."

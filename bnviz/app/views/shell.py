@@ -46,6 +46,8 @@ def page(title: str) -> Iterator[Session]:
         if session.destination and session.destination != title:
             st.switch_page(PAGES[session.destination], query_params=_address(tab, session.destination))
         session.destination = None
+        # Always there, so that the elements after it keep their places.
+        st.html(ASSETS / "present.css" if session.presenting else "<style></style>")
         connect()
         _navigation(tab)
         live("messages", lambda: _messages(tab))
@@ -75,7 +77,7 @@ def _address(tab: Tab, page: str) -> dict[str, str]:
 def _navigation(tab: Tab) -> None:
     session = tab.session
     with st.container(key="navigation", horizontal=True, vertical_alignment="center", gap="xsmall"):
-        # The style sheet looks for this mark.
+        # The figures look for this mark.
         mark = '<i class="bnviz-presenting"></i>' * session.presenting
         st.html(f'<div class="bnviz-brand">bn<span>viz</span>{mark}</div>', width="content")
         for name, script in PAGES.items():

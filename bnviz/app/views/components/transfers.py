@@ -22,7 +22,7 @@ def uploader(label: str, take: Callable[[str, bytes], None], hint: str = "") -> 
 
     field = tag("input", type="file", aria_label=label, data_most=MAX_FILE_BYTES)
     words = tag("b", escape(label)) + tag("span", escape(f"Click, or drop a file here. {hint}"))
-    return panel(f"upload {label}", tag("label", words + field), open_file, "upload")
+    return panel(f"upload {label}", tag("label", field + words), open_file, "upload")
 
 
 def download(label: str, file_name: str, content: Callable[[], bytes | str], disabled: bool = False) -> Content:

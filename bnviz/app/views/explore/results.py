@@ -21,7 +21,7 @@ from bnviz.figures.cards import Beliefs
 from bnviz.figures.node_summary import NodeSummary
 from bnviz.runs.record import RunView
 
-_QUICK_RUN = 0.1  # seconds: a run at full speed that ends this soon comes whole with its first frame
+_QUICK_SET_UP = 0.15  # seconds
 _SIDES = ("Charts", "Nodes")
 
 
@@ -37,7 +37,7 @@ def side_choice(session: Session) -> None:
 
 def results(session: Session) -> Content:
     reference = session.reference().wait_briefly()
-    session.wait_for_run(_QUICK_RUN)
+    session.wait_for_run(_QUICK_SET_UP)
     exact, run = reference.result, session.current_run
     beliefs = Beliefs(
         np.array(run.marginals) if run and run.marginals else None,

@@ -105,7 +105,7 @@ def _starvation(session: Session, warning: str) -> Content:
         return toolbar(
             notices([("warning", warning[: warning.index(" Temper")])]), action_button("Temper", temper, True)
         )
-    return toolbar(notices([("warning", warning)] * bool(warning)))
+    return joined(notices([("warning", warning)] * bool(warning)))
 
 
 def _figure(session: Session, task: Task[Race]) -> Figure:
