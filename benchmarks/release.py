@@ -20,12 +20,13 @@ def trees() -> dict[str, tuple[Path, dict[str, str]]]:
     if archive.returncode:
         raise MissingData(f"The git history does not reach {RELEASE}.")
     folder = Path(tempfile.gettempdir()) / f"bnviz-{RELEASE}"
-    if not (folder / "libraries").is_dir():
+    # Under any other name, Streamlit would take itself for a checkout of its own source.
+    if not (folder / "site-packages").is_dir():
         with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
             files.extractall(folder, filter="data")
-        install = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", "libraries"]
+        install = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", "site-packages"]
         subprocess.run([*install, _ITS_STREAMLIT], cwd=folder, check=True, capture_output=True)
-    found = {"now": (ROOT, {}), RELEASE: (folder, {"PYTHONPATH": str(folder / "libraries")})}
+    found = {"now": (ROOT, {}), RELEASE: (folder, {"PYTHONPATH": str(folder / "site-packages")})}
     for tree, _ in found.values():
         subprocess.run([sys.executable, "-m", "bnviz.algorithms.warm_up"], cwd=tree, check=True)
     return found

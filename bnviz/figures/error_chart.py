@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from bnviz.algorithms.registry import ALGORITHMS
 from bnviz.common.notation import subscripted
-from bnviz.figures.style import MUTED, SERIES, Figure, Trace, axis, figure, hint, line, log_axis, plain
+from bnviz.figures.style import MUTED, SERIES, Figure, Trace, axis, figure, hint, line, log_axis, plain, rounded_outward
 from bnviz.runs.record import Point, RunView, run_titles
 
 AXES = {"Samples": "Samples", "Work": "Work, in plain samples", "Seconds": "Seconds, set-up included"}
@@ -72,6 +72,7 @@ def error_chart(
     values = [error for curve in curves for _, error in curve.points]
     notes = [] if runs else hint("Press Run to watch the error fall", x=0.97, y=0.95)
     if limit:
+        limit = float(f"{limit:.3g}")
         ends = [limit / first**0.5, limit / last**0.5]
         traces.append(line("Sampling limit", [first, last], ends, MUTED, 1.4, "dash", showlegend=False))
         values += ends
@@ -79,7 +80,7 @@ def error_chart(
         notes.append(
             {"text": "sampling limit", "showarrow": False, "xshift": -8, "font": {"size": 12, "color": MUTED}, **place}
         )
-    low, high = (log10(min(values)) - 0.25, log10(max(values)) + 0.15) if values else (-3, 0)
+    low, high = rounded_outward(log10(min(values)) - 0.1, log10(max(values)) + 0.05, 0.25) if values else (-3, 0)
     span = [log10(first), log10(last) + 0.03]
     ticks = {"dtick": 1} if last > 30 * first else {"dtick": "D2", "tickformat": "~g"}
     title = "Hellinger error" if exact else "Estimated error"

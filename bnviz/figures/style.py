@@ -1,7 +1,7 @@
 """Colours and layout that all figures share. The colours are Okabe and Ito's colour-blind-safe set."""
 
 import html
-from math import floor, log10
+from math import ceil, floor, log10
 from typing import Any
 
 Figure = dict[str, Any]
@@ -73,6 +73,11 @@ def log_axis(title: str, values: list[float], **more: Any) -> dict[str, Any]:
         ticks = [digit * 10.0 ** (floor(log10(min(positive))) + k) for k in range(4) for digit in (1, 3)]
         return axis(title, log=True, tickvals=ticks, tickformat="~g", **more)
     return axis(title, log=True, dtick=1 if span < 1e7 else None, **more)
+
+
+def rounded_outward(low: float, high: float, step: float) -> tuple[float, float]:
+    """For the range of a live chart's axis, which should hold still while the values move a little."""
+    return step * floor(low / step), step * ceil(high / step)
 
 
 def figure(traces: list[Trace], x: dict[str, Any], y: dict[str, Any], **layout: Any) -> Figure:

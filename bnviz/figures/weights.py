@@ -2,8 +2,20 @@
 
 from collections.abc import Sequence
 
-from bnviz.common.notation import compact
-from bnviz.figures.style import BLUE, GREEN, MUTED, ORANGE, VERMILLION, Figure, Trace, axis, empty, figure, line
+from bnviz.figures.style import (
+    BLUE,
+    GREEN,
+    MUTED,
+    ORANGE,
+    VERMILLION,
+    Figure,
+    Trace,
+    axis,
+    empty,
+    figure,
+    line,
+    rounded_outward,
+)
 from bnviz.sampling.diagnostics.checks import Histogram
 from bnviz.sampling.pilot import CheckpointReport
 
@@ -27,7 +39,7 @@ def weight_chart(
     shares = [count / total for count in histogram.counts]
     ends = [*centres[:1], *centres[-1:], *(value for _, value, _ in marks)] or [-1.0, 1.0]
     margin = max(1.5 * histogram.width, (0.5 - max(ends) + min(ends)) / 2)
-    low, high = span or (min(ends) - margin, max(ends) + margin)
+    low, high = span or rounded_outward(min(ends) - margin, max(ends) + margin, 0.25)
     width = max(histogram.width, (high - low) / 90)
     bar: Trace = {"type": "bar", "hovertemplate": "%{y:.2%}"}
     edges = [centres[0] - width, *centres, centres[-1] + width] if centres else []
@@ -38,10 +50,15 @@ def weight_chart(
         outline,
         bar
         | {"name": "zero weight", "x": ["w = 0"], "y": [histogram.zeros / total], "xaxis": "x2", "showlegend": False}
-        | {"marker": {"color": MUTED}, "text": [compact(histogram.zeros)], "textposition": "outside", "width": 0.5}
+        | {
+            "marker": {"color": MUTED},
+            "text": [_zeros_label(histogram.zeros / total)],
+            "textposition": "outside",
+            "width": 0.5,
+        }
         | {"constraintext": "none", "cliponaxis": False, "textfont": {"size": 11}},
     ]
-    top = 1.15 * max([*shares, *histogram.shares, histogram.zeros / total])
+    _, top = rounded_outward(0, 1.12 * max([*shares, *histogram.shares, histogram.zeros / total]), 0.05)
     traces += [line(name, [value, value], [0, top], colour, 2, "dash") for name, value, colour in marks]
     return figure(
         traces,
@@ -50,6 +67,10 @@ def weight_chart(
         xaxis2=axis("", domain=[0, 0.11], type="category", fixedrange=True, showgrid=False),
         barmode="overlay",
     )
+
+
+def _zeros_label(share: float) -> str:
+    return "0" if not share else "<1%" if share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"
 
 
 def checkpoint_chart(checkpoint: CheckpointReport | None) -> Figure:

@@ -77,7 +77,7 @@ def tab_with_notes(*notes):
             raise BnvizError("Refused.")
         notes.append(act["text"])
 
-    with tab.running_script("Test"):
+    with tab.running_script("Test", lambda: None):
         tab.parts["notes"] = lambda: Content(" ".join(notes), {"large": {"x": list(range(1000))}}, {"note": note})
     return tab
 

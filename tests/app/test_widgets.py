@@ -11,8 +11,7 @@ def page_with_widgets():
     from bnviz.app.views.components.live_parts import current_tab
 
     heard, state = st.session_state.setdefault("heard", []), st.session_state.setdefault("state", {"side": "left"})
-    with current_tab().running_script("Test"):
-        widgets.take_input()
+    with current_tab().running_script("Test", widgets.take_input):
         widgets.radio(
             "Side", ["left", "right"], binding=Binding("side", state["side"], lambda side: state.update(side=side))
         )

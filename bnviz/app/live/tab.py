@@ -2,6 +2,7 @@
 
 import logging
 import secrets
+import threading
 import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -16,6 +17,7 @@ from bnviz.app.tasks.server_warm_up import server_warm_up
 from bnviz.errors import BnvizError
 
 _REMEMBERED_REFUSALS = 20
+_FRAME_FIRST_SECONDS = 0.2
 
 _tabs: "weakref.WeakValueDictionary[str, Tab]" = weakref.WeakValueDictionary()
 
@@ -44,13 +46,22 @@ class Tab:
         self.script_runs = 0
         self.parts: dict[str, Callable[[], Content | str]] = {}
         self._handlers: dict[str, Handler] = {}
-        self._widgets_show: object = None
+        self._widgets_show: object = None  # None while a script runs
+        self._framed = threading.Event()
         self._actions, self._last_act = 0, 0
         self._refused: list[int] = []
         _tabs[self.token] = self
 
     @contextmanager
-    def running_script(self, page: str) -> Iterator[None]:
+    def running_script(self, page: str, take_input: Callable[[], None]) -> Iterator[None]:
+        with self.session.lock:
+            actions, self._widgets_show = self._actions, None
+            take_input()
+            self._framed.clear()
+        # The outcome of the input goes to the browser first, since drawing the widgets takes both ends much longer.
+        if self._actions > actions and self.page == page and not self.session.destination:
+            self.session.on_change()
+            self._framed.wait(_FRAME_FIRST_SECONDS)
         with self.session.lock:
             if self.page not in ("", page) and self.session.destination is None:
                 self.session.messages = []
@@ -59,7 +70,7 @@ class Tab:
                 yield
             finally:
                 self._widgets_show = self.session.widget_values
-        self.session.on_change()
+                self.session.on_change()
 
     def perform(self, action: Callable[[], object], keep_messages: bool = False) -> object:
         """Do what the user asked for. Bad input becomes a message, and is also what this returns."""
@@ -92,7 +103,8 @@ class Tab:
             parts = {name: _drawn(draw) for name, draw in self.parts.items()}
             # Handlers stay, since a click can arrive after its control has left the frame.
             self._handlers |= joined(*parts.values()).handlers
-            is_outdated = self._widgets_show != self.session.widget_values
+            is_outdated = self._widgets_show not in (None, self.session.widget_values)
+            self._framed.set()
             return {
                 "parts": {name: {"markup": part.markup, "figures": part.figures} for name, part in parts.items()},
                 # Acts that were made before a restart need the restored page's handlers.

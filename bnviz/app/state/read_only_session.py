@@ -182,8 +182,12 @@ class ReadOnlySession:
             return next((run for run in reversed(self.runs()) if run.edition == self._workspace.edition), None)
 
     def wait_for_run(self, seconds: float) -> None:
-        """Wait until a run has its first numbers or is that old, since a frame without them would only delay them."""
+        """Wait until a run has its first numbers or is that old, since a frame without them would only delay them.
+
+        A very quick run is waited for whole.
+        """
         if latest := self._latest:
+            latest.live.task.wait(0 if latest.live.duration else max(seconds / 3 - latest.live.task.elapsed, 0))
             latest.live.has_numbers.wait(max(seconds - latest.live.task.elapsed, 0))
 
     def study_result(self, slot: str) -> StudyResult | None:

@@ -41,8 +41,7 @@ def page(title: str) -> Iterator[Session]:
     st.html(ASSETS / "style.css")
     tab = current_tab()
     session = tab.session
-    with tab.running_script(title):
-        take_input()
+    with tab.running_script(title, take_input):
         if session.destination and session.destination != title:
             st.switch_page(PAGES[session.destination], query_params=_address(tab, session.destination))
         session.destination = None

@@ -1,7 +1,7 @@
 // Draws a Plotly figure into one reused element, so that live updates keep zoom and never flicker.
 
 import { CLICK_SLOP, clamp, Frame, themed, WHITE } from "./frame.js";
-import { chartBetween } from "./glide.js";
+import { tracesBetween } from "./glide.js";
 import { asScript, fetchedText, SAVED_FONT, webPage } from "./saving.js";
 
 const LIBRARY = new URL("../plotly/plotly.min.js", import.meta.url);
@@ -46,6 +46,7 @@ export class Chart extends Frame {
   #isStale = false;
   #isDrawing = false;
   #isPressed = false;
+  #shape = ""; // all of the figure on screen but its points
   /** @type {import("./frame.js").Figure | undefined} */
   #drawn;
 
@@ -89,16 +90,37 @@ export class Chart extends Frame {
    */
   async #glideTo(Plotly) {
     const [from, to] = [this.#drawn, this.#fitted()];
+    const shape = JSON.stringify(to, (key, value) =>
+      Array.isArray(value) && (key === "x" || key === "y") ? 0 : value,
+    );
     this.#isStale = false;
     for (let share = 0; share < 1 && !this.#isStale; ) {
       const began = performance.now();
       share = from ? this.glide.share : 1;
-      this.#drawn = from && share < 1 ? chartBetween(from, to, share) : to;
-      await Plotly.react(this.graph, this.#drawn.data, this.#drawn.layout, SETTINGS);
+      this.#drawn = { ...to, data: from && share < 1 ? tracesBetween(from, to, share) : to.data };
+      if (this.data?.glides && shape === this.#shape) await this.#movePoints(Plotly, this.#drawn.data);
+      else
+        await Plotly.react(
+          this.graph,
+          this.#drawn.data.map((trace) => ({ ...trace })),
+          to.layout,
+          SETTINGS,
+        );
+      this.#shape = shape;
       this.host.dataset.frames = String(++this.frames);
       if (share < 1) await pause(began + FRAME_MILLISECONDS - performance.now());
       this.#isStale ||= share < 1 && (this.#isPressed || !this.isOpen);
     }
+  }
+
+  /**
+   * Several times faster than `react`, which draws the axes and the legend again.
+   * @param {any} Plotly
+   * @param {any[]} traces
+   */
+  async #movePoints(Plotly, traces) {
+    const options = { mode: "immediate", transition: { duration: 0 }, frame: { duration: 0, redraw: false } };
+    await Plotly.animate(this.graph, { data: traces.map(({ x, y }) => ({ x, y })) }, options).catch(() => {});
   }
 
   #fitted() {

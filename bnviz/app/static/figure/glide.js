@@ -42,17 +42,12 @@ export function between(from, to, share, isLogarithmic = false) {
  * @param {import("./frame.js").Figure} to
  * @param {number} share
  */
-export function chartBetween(from, to, share) {
-  const layout = { ...to.layout };
-  for (const axis of ["xaxis", "yaxis"]) {
-    layout[axis] = { ...layout[axis], range: between(from.layout[axis]?.range, layout[axis]?.range, share) };
-  }
-  const data = to.data.map((trace) => {
+export function tracesBetween(from, to, share) {
+  return to.data.map((trace) => {
     const earlier = from.data.find(({ name, type }) => name === trace.name && type === trace.type);
     const [x, y] = ["x", "y"].map((key) =>
-      between(earlier?.[key], trace[key], share, layout[`${key}axis`].type === "log"),
+      between(earlier?.[key], trace[key], share, to.layout[`${key}axis`].type === "log"),
     );
     return { ...trace, x, y };
   });
-  return { data, layout };
 }
