@@ -13,9 +13,10 @@ _DRAWING_SECONDS = 0.06  # what a browser takes for a frame
 
 class LightClient:
     def __init__(self, address: str, query: str) -> None:
-        self.frames = 0
+        self.frames = self._presses = 0
         self._address, self._query = address, query
         self._run_button = self._token = self._page = ""
+        self._live: Any = None
         self._fragments: dict[str, float] = {}  # the seconds between polls, where a release polls
 
     async def watch(self) -> None:
@@ -23,8 +24,13 @@ class LightClient:
         async with self._connect("_stcore/stream", "streamlit") as socket, asyncio.TaskGroup() as group:
             await self._run_script(socket)
             if self._token:
+                self._live = await self._connect("_bnviz/live", "bnviz", self._token)
                 group.create_task(self._ask_for_frames())
             while True:
+                self._presses += 1
+                if self._live:
+                    press = {"id": self._presses, "seen": 0, "to": "buttons", "act": {"key": "button_run"}}
+                    await self._live.send(b"\0" + json.dumps({"kind": "act", **press}).encode())
                 await self._run_script(socket, press=self._run_button)
                 until = asyncio.get_running_loop().time() + 9
                 while asyncio.get_running_loop().time() < until:
@@ -61,7 +67,7 @@ class LightClient:
                 return
 
     async def _ask_for_frames(self) -> None:
-        async with self._connect("_bnviz/live", "bnviz", self._token) as socket:
+        async with self._live as socket:
             while True:
                 await socket.send(b'\0{"kind":"next"}')
                 order = json.loads(await socket.recv())["order"]

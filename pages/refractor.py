@@ -1,9 +1,11 @@
 """The Refractor page."""
 
+from functools import partial
+
 import streamlit as st
 
+from bnviz.app.views.components import widgets
 from bnviz.app.views.components.live_parts import live
-from bnviz.app.views.components.widgets import action
 from bnviz.app.views.controls.evidence import evidence_tools
 from bnviz.app.views.controls.network_picker import network_picker
 from bnviz.app.views.refractor.plan import refractor_controls
@@ -21,5 +23,5 @@ with page("Refractor") as session:
         evidence_tools(session)
         st.space("stretch")
         tip = "Open the race's refractored sampler, with these arcs"
-        st.button("Use in Explore", type="primary", help=tip, on_click=action(use_in_explore, session, choices))
+        widgets.button("Use in Explore", partial(use_in_explore, session, choices), type="primary", help=tip)
     live("results", lambda: refractor_view(session, choices, graph))

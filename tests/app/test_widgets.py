@@ -2,6 +2,8 @@
 
 from streamlit.testing.v1 import AppTest
 
+from bnviz.app.live.tab import ActMessage
+
 
 def page_with_widgets():
     import streamlit as st
@@ -15,7 +17,7 @@ def page_with_widgets():
         widgets.radio(
             "Side", ["left", "right"], binding=Binding("side", state["side"], lambda side: state.update(side=side))
         )
-        st.button("Tell", on_click=widgets.action(lambda: heard.append(state["side"])))
+        widgets.button("Tell", lambda: heard.append(state["side"]))
 
 
 def opened_page():
@@ -25,7 +27,8 @@ def opened_page():
 def test_a_button_acts_on_a_value_that_came_with_it():
     page = opened_page()
     page.radio[0].set_value("right")
-    assert page.button[0].click().run().session_state.heard == ["right"]
+    page.session_state.tab.receive_act(ActMessage(1, 0, "buttons", {"key": page.button[0].key}))
+    assert page.run().session_state.heard == ["right"]
 
 
 def test_a_request_with_an_outdated_value_does_not_undo_a_change_from_elsewhere():

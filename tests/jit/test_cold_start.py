@@ -11,7 +11,6 @@ import numpy as np
 import psutil
 import pytest
 from hypothesis import given, settings
-from streamlit.testing.v1.util import patch_config_options
 
 import bnviz
 from bnviz.app import server
@@ -143,8 +142,9 @@ def test_a_server_opens_the_browser_unless_it_is_headless(options, opened, monke
         async with server.lifespan(None):
             assert addresses == opened
 
-    with patch_config_options({"server.headless": False, "server.port": 8600, "browser.serverPort": 8600} | options):
-        awaited(start_and_stop())
+    given, usual = {"server.headless": False, "browser.serverPort": 8600} | options, server.st.get_option
+    monkeypatch.setattr(server.st, "get_option", lambda name: given.get(name, usual(name)))
+    awaited(start_and_stop())
 
 
 def test_a_helper_that_hangs_is_waited_for_once(monkeypatch):

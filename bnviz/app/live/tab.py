@@ -45,6 +45,7 @@ class Tab:
         self.page = ""
         self.script_runs = 0
         self.parts: dict[str, Callable[[], Content | str]] = {}
+        self.pressed: list[str] = []  # the keys of Streamlit's buttons, until a script has acted on them
         self._handlers: dict[str, Handler] = {}
         self._widgets_show: object = None  # None while a script runs
         self._framed = threading.Event()
@@ -63,6 +64,7 @@ class Tab:
             self.session.on_change()
             self._framed.wait(_FRAME_FIRST_SECONDS)
         with self.session.lock:
+            take_input()  # also where Streamlit ends this run if a newer one has overtaken it
             if self.page not in ("", page) and self.session.destination is None:
                 self.session.messages = []
             self.page, self.parts, self.script_runs = page, {}, self.script_runs + 1
@@ -90,6 +92,10 @@ class Tab:
             if message.id <= self._last_act:
                 return None
             self._last_act = message.id
+            if message.to == "buttons":
+                self.pressed.append(str(message.act.get("key")))
+                self.session.redraw(self.session.destination)
+                return None
             # A refusal stays on screen through the acts that were typed before it could be seen.
             unseen = bool(self._refused) and self._refused[-1] > message.seen
             outcome = handler and self.perform(lambda: handler(message.act | {"file": file}), keep_messages=unseen)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 
 import streamlit as st
 
@@ -9,9 +10,10 @@ from bnviz.app.live.tab import Tab
 from bnviz.app.state.session import Session
 from bnviz.app.tasks.limits import limits
 from bnviz.app.tasks.server_warm_up import server_warm_up
+from bnviz.app.views.components import widgets
 from bnviz.app.views.components.live_parts import connect, current_tab, live
 from bnviz.app.views.components.text import Notice, notices
-from bnviz.app.views.components.widgets import action, take_input
+from bnviz.app.views.components.widgets import take_input
 from bnviz.app.views.controls import files
 from bnviz.common.paths import ASSETS
 from bnviz.errors import BnvizError
@@ -53,7 +55,7 @@ def page(title: str) -> Iterator[Session]:
         # The cookie says that the browser holds work, which would replace whatever was drawn before it arrives.
         if tab.storage.is_awaited and st.context.cookies.get("bnviz_kept") == "1":
             st.html(notices([("info", "Restoring your work from this browser…")]))
-            st.button("Go on without waiting", on_click=action(lambda: None))
+            widgets.button("Go on without waiting", lambda: None)
             session.closes_menus = False
             st.stop()
         try:
@@ -83,11 +85,10 @@ def _navigation(tab: Tab) -> None:
             with st.container(key="here" if name == tab.page else None, width="content"):
                 st.page_link(script, label=name, query_params=_address(tab, name))
         st.space("stretch")
-        st.button(
+        widgets.button(
             "End presentation" if session.presenting else "Present",
+            partial(session.present, not session.presenting),
             icon=":material/close_fullscreen:" if session.presenting else ":material/co_present:",
-            on_click=action(session.present, not session.presenting),
-            key="end_presentation" if session.presenting else "present",
             type="tertiary",
         )
         files.open_menu(session)

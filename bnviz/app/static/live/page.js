@@ -49,11 +49,7 @@ class LivePage {
   #store = new BrowserStore((message, body) => this.#connection?.send(message, body));
 
   constructor() {
-    addEventListener(
-      "click",
-      ({ target }) => target instanceof Element && target.closest("a[href]:not([download])") && this.#leave(),
-      true,
-    );
+    addEventListener("click", ({ target }) => target instanceof Element && this.#noteClick(target), true);
     addEventListener("popstate", ({ isTrusted }) => {
       this.#leave();
       this.#addressedAt = undefined;
@@ -154,8 +150,22 @@ class LivePage {
     this.#followServer();
   }
 
+  /** @param {Element} target */
+  #noteClick(target) {
+    if (target.closest("a[href]:not([download])")) this.#leave();
+    const key = target
+      .closest("button:enabled")
+      ?.closest('[class*="st-key-button_"]')
+      ?.className.match(/st-key-(button_\w+)/)?.[1];
+    if (!key) return;
+    // Streamlit runs the script for its own button, but a busy server can lose the press itself.
+    this.#rerunAskedAfter = Number(this.#scriptRun);
+    this.act("buttons", { key });
+  }
+
   #sendActs() {
-    if (!this.#frame.takesActs || !this.#connection?.isOpen) return;
+    // Buttons work even while a restore is awaited, so that one which hangs blocks nothing.
+    if (!this.#connection?.isOpen || !(this.#frame.takesActs || this.#acts.some(({ to }) => to === "buttons"))) return;
     for (const { file, ...act } of this.#acts) if (act.id > this.#lastSent) this.#connection.send(act, file);
     this.#lastSent = this.#lastAct;
   }

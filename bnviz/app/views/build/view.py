@@ -18,7 +18,6 @@ from bnviz.app.views.components import widgets
 from bnviz.app.views.components.live_parts import live
 from bnviz.app.views.components.markup import adder, button, column, field, form, tag
 from bnviz.app.views.components.text import heading
-from bnviz.app.views.components.widgets import action
 from bnviz.app.views.controls.evidence import evidence_tools
 from bnviz.app.views.controls.network_picker import network_picker
 from bnviz.common.notation import counted
@@ -40,11 +39,11 @@ _FIRST_LINES = {
 def sidebar(session: Session) -> None:
     if is_blank(session):
         heading("A new network")
-        st.button("Back", icon=":material/arrow_back:", on_click=action(show_blank, session, False))
+        widgets.button("Back", partial(show_blank, session, False), icon=":material/arrow_back:")
         return
     network_picker(session)
-    start = action(perform, session, {"do": "show", "blank": True})
-    st.button("New network", icon=":material/add:", on_click=start, width="stretch", key="new_network")
+    start = partial(perform, session, {"do": "show", "blank": True})
+    widgets.button("New network", start, icon=":material/add:", width="stretch")
     moves = "".join(tag("span", f"{tag('b', move)} {effect}") for move, effect in _MOVES.items())
     st.html(tag("div", moves, class_="bnviz-moves"))
 

@@ -1,7 +1,7 @@
 """Streamlit's widgets, showing and changing the session, which is the one source of truth.
 
-Streamlit may cut a callback short when the user acts again. So nothing is done in callbacks: each script begins with
-`take_input`, which does whatever is still to do.
+Streamlit skips a callback when the user acts again before it has run. So there are none: each script begins with
+`take_input`, which compares the widgets' values, and the presses of buttons come over the live route.
 """
 
 from collections.abc import Callable, Iterable
@@ -24,29 +24,34 @@ class _Widget:
 
 def take_input() -> None:
     """Changed values come before pressed buttons, so that a button acts on what was typed just before."""
-    tab, pressed = current_tab(), st.session_state.setdefault("pressed", [])
+    tab, actions = current_tab(), st.session_state.setdefault("actions", {})
     for widget in st.session_state.setdefault("widgets", {}).values():
         if (value := st.session_state.get(widget.key, widget.value)) != widget.value:
             tab.perform(partial(widget.store, value))
             widget.value = value
-    while pressed:
-        tab.perform(pressed[0])
-        del pressed[0]
+    for key in [key for key in tab.pressed if key in actions]:
+        tab.pressed.remove(key)
+        tab.perform(actions[key])
 
 
-def action(act: Callable[..., object], *arguments: object) -> Callable[[], None]:
-    """For a button's `on_click`. Bad input becomes a message."""
-    return partial(st.session_state.pressed.append, partial(act, *arguments))
+def button(label: str, action: Callable[[], object], **options: Any) -> None:
+    """Bad input to the action becomes a message. No two buttons of a page have the same label."""
+    st.session_state.actions[_button_key(label)] = action
+    st.button(label, key=_button_key(label), **options)
 
 
-def was_pressed(label: str, key: str, **options: Any) -> bool:
-    """A button whose action needs what this run of the script has worked out. No press is lost to a newer run."""
-    waiting = st.session_state.setdefault("waiting_buttons", set())
-    st.button(label, key=key, on_click=partial(waiting.add, key), **options)
-    if key in waiting:
-        waiting.remove(key)
-        return True
-    return False
+def late_button(label: str, action: Callable[[], object], **options: Any) -> None:
+    """For an action that needs what this run of the script has worked out."""
+    tab, key = current_tab(), _button_key(label)
+    st.button(label, key=key, **options)
+    if key in tab.pressed:
+        tab.pressed = [other for other in tab.pressed if other != key]
+        tab.perform(action)
+
+
+def _button_key(label: str) -> str:
+    """Streamlit makes a class of it, by which the browser tells the button."""
+    return "button_" + "_".join(label.lower().split())
 
 
 def menu(label: str, name: str, **options: Any) -> Any:

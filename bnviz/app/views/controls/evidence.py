@@ -1,5 +1,8 @@
 """Editing evidence: by clicks on a graph, from the keyboard, at random, or as likelihoods."""
 
+from functools import partial
+from html import escape
+
 import numpy as np
 import streamlit as st
 
@@ -8,9 +11,8 @@ from bnviz.app.state.read_only_session import Binding
 from bnviz.app.state.session import Session
 from bnviz.app.views.components import widgets
 from bnviz.app.views.components.live_parts import live
-from bnviz.app.views.components.markup import button, panel, tag
+from bnviz.app.views.components.markup import button, entry, panel, tag
 from bnviz.app.views.components.text import caption, heading
-from bnviz.app.views.components.widgets import action
 from bnviz.common.notation import counted
 from bnviz.sampling.random_evidence import random_evidence, random_nodes, usual_count
 
@@ -53,7 +55,7 @@ def evidence_tools(session: Session, with_state: bool = True) -> None:
         with menu:
             live("evidence", lambda: evidence_list(session, "evidence_in_menu"))
             _evidence_menu(session, not with_state)
-    st.button("Clear", on_click=action(session.set_evidence, {}), disabled=not session.workspace.evidence, key="clear")
+    widgets.button("Clear", partial(session.set_evidence, {}), disabled=not session.workspace.evidence)
 
 
 def evidence_list(session: Session, name: str) -> Content:
@@ -119,7 +121,7 @@ def _evidence_menu(session: Session, with_state: bool) -> None:
                 random_evidence(network, random_nodes(network, count, random, leaves), random, unlikely)
             )
 
-        st.button("Draw", icon=":material/casino:", on_click=action(draw))
+        widgets.button("Draw", draw, icon=":material/casino:")
     if session.selected is None:
         heading("Soft evidence")
         caption("Select a node first, by its name on the graph or under Find a node.")
@@ -127,26 +129,22 @@ def _evidence_menu(session: Session, with_state: bool) -> None:
         if with_state:
             heading(f"State of {network.nodes[session.selected].title}")
             _state_box(session)
-        _soft_editor(session, session.selected)
+        heading(f"Soft evidence on {network.nodes[session.selected].title}")
+        caption("How likely what you saw would be under each state. Only the ratios matter.")
+        live("soft_evidence", lambda: "" if session.selected is None else _soft_editor(session, session.selected))
 
 
-def _soft_editor(session: Session, index: int) -> None:
+def _soft_editor(session: Session, index: int) -> Content:
     node = session.network.nodes[index]
-    heading(f"Soft evidence on {node.title}")
-    caption("How likely what you saw would be under each state. Only the ratios matter.")
     present = session.query.soft[index].tolist() if index in session.query.soft else [1.0] * len(node.states)
-    prefix = f"soft_{session.network.fingerprint[:12]}_{index}_{hash(tuple(present))}"
 
-    def apply() -> None:
-        session.observe(index, {state: st.session_state[f"{prefix}_{k}"] for k, state in enumerate(node.states)})
+    def apply(act: Act) -> None:
+        session.observe(index, {state: float(act[str(k)]) for k, state in enumerate(node.states)})
 
-    with st.form(prefix, border=False):
-        with st.container(horizontal=True, height=170 if len(node.states) > 6 else "content", border=False):
-            for k, state in enumerate(node.states):
-                with st.container(width=130, gap=None):
-                    caption(state)
-                    label = f"Likelihood of state {k + 1}"
-                    st.number_input(
-                        label, 0.0, None, present[k], 0.1, "%g", f"{prefix}_{k}", label_visibility="collapsed"
-                    )
-        st.form_submit_button("Apply soft evidence", on_click=action(apply))
+    def likelihood(k: int, state: str) -> str:
+        number = {"name": k, "value": f"{present[k]:.12g}", "type": "number", "min": 0, "step": "any", "required": ""}
+        return tag("label", escape(state) + entry(f"Likelihood of state {k + 1}", f"{node.name} {k}", **number))
+
+    fields = tag("div", "".join(likelihood(k, state) for k, state in enumerate(node.states)))
+    markup = tag("form", fields + tag("button", "Apply soft evidence"), class_="bnviz-likelihoods", data_act={})
+    return panel("soft_evidence", markup, apply, "buttons")

@@ -18,7 +18,6 @@ from bnviz.app.views.components.live_parts import live
 from bnviz.app.views.components.markup import column, toolbar
 from bnviz.app.views.components.text import caption
 from bnviz.app.views.components.transfers import download, uploader
-from bnviz.app.views.components.widgets import action
 from bnviz.formats.evidence.files import evidence_csv, evidence_json, read_cases
 from bnviz.formats.evidence.uai import is_marginals_file, read_marginals
 from bnviz.formats.networks.export import write_bif, write_xmlbif
@@ -73,7 +72,7 @@ def open_menu(session: Session) -> None:
                 caption(
                     f"This removes {session.workspace.label} with its edits, runs and studies. It cannot be undone."
                 )
-                st.button("Remove", icon=":material/delete:", on_click=action(remove), key="remove_network")
+                widgets.button("Remove", remove, icon=":material/delete:")
 
 
 def command_box(
@@ -139,4 +138,4 @@ def _forget_control(storage: BrowserStorage) -> None:
     caption(storage.trouble or "Your networks, runs and studies are kept in this browser, and nowhere on the server.")
     with st.expander("On a shared computer"), st.container(horizontal=True, vertical_alignment="center", wrap=False):
         caption("Removes every network, run and study from this browser, in all its tabs. It cannot be undone.")
-        st.button("Forget everything", icon=":material/delete_forever:", on_click=action(forget), key="forget")
+        widgets.button("Forget everything", forget, icon=":material/delete_forever:")

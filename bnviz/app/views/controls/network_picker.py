@@ -13,7 +13,6 @@ from bnviz.app.state.session import Session
 from bnviz.app.state.workspace import CaseTable, first_scenario, fits
 from bnviz.app.views.components import widgets
 from bnviz.app.views.components.text import caption
-from bnviz.app.views.components.widgets import action
 from bnviz.common.notation import counted
 from bnviz.formats.sample_networks import catalogue
 from bnviz.model.query import Evidence
@@ -68,7 +67,7 @@ def network_picker(session: Session) -> None:
     if workspace.edited and not origin.built:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             caption(f"Edited: {workspace.edit}")
-            st.button("Reset", on_click=action(session.reset_network), key="reset_network")
+            widgets.button("Reset", session.reset_network)
     scenarios = (sample.scenarios if sample else {}) | network.scenarios
     if workspace.edited:
         scenarios = {name: evidence for name, evidence in scenarios.items() if fits(network, evidence)}
@@ -117,7 +116,7 @@ def _case_stepper(session: Session, cases: CaseTable) -> None:
     if cases.rows[number - 1] == session.workspace.evidence:
         caption(f"The evidence is this row of {cases.file_name}.")
     else:
-        st.button("Back to this case", on_click=action(step_to, number), width="stretch")
+        widgets.button("Back to this case", partial(step_to, number), width="stretch")
 
 
 def _recipe_editor(session: Session, recipe: Recipe) -> None:

@@ -1,14 +1,11 @@
 """Run, Pause, Resume, Stop and the pace."""
 
-import streamlit as st
-
 from bnviz.app.live.content import Content
 from bnviz.app.state.read_only_session import Binding
 from bnviz.app.state.session import Session
 from bnviz.app.views.components import widgets
 from bnviz.app.views.components.live_parts import live
 from bnviz.app.views.components.markup import button, panel
-from bnviz.app.views.components.widgets import action
 
 PACES = {10.0: "In 10 s", 30.0: "In 30 s", 0.0: "Full speed"}
 
@@ -19,8 +16,7 @@ def run_controls(session: Session) -> None:
     def pace() -> Binding:
         return session.choice("pace", 10.0, PACES)._replace(store=session.set_pace)
 
-    run = action(lambda: session.start_run(pace().value))
-    st.button("Run", type="primary", icon=":material/play_arrow:", on_click=run, key="run")
+    widgets.button("Run", lambda: session.start_run(pace().value), type="primary", icon=":material/play_arrow:")
     live("run_state", lambda: _pause_and_stop(session))
     widgets.selectbox(
         "Pace", PACES, format_func=PACES.__getitem__, label_visibility="collapsed", width=118, binding=pace()

@@ -1,5 +1,7 @@
 """The lessons in order, and the frame around each."""
 
+from functools import partial
+
 import streamlit as st
 
 from bnviz.app.state.origin import Origin
@@ -10,7 +12,6 @@ from bnviz.app.views.components import widgets
 from bnviz.app.views.components.live_parts import live
 from bnviz.app.views.components.markup import column
 from bnviz.app.views.components.text import notices, typeset
-from bnviz.app.views.components.widgets import action
 from bnviz.app.views.learn import control, explaining_away, one_sample, tails, unlikely
 from bnviz.app.views.learn.lesson import Handover
 from bnviz.app.views.shell import compile_notices
@@ -65,8 +66,8 @@ def show_lesson(session: Session, number: int) -> None:
     content, handover = lesson.draw(session)
     live("results", lambda: column(content))
     with actions:
-        st.button(f"Open in {handover.page}", on_click=action(_hand_over, session, handover))
-        advance = action(session.show_lesson, number + 1)
-        st.button(
-            "Next", icon=":material/arrow_forward:", type="primary", on_click=advance, disabled=number == len(LESSONS)
+        widgets.button(f"Open in {handover.page}", partial(_hand_over, session, handover))
+        advance = partial(session.show_lesson, number + 1)
+        widgets.button(
+            "Next", advance, icon=":material/arrow_forward:", type="primary", disabled=number == len(LESSONS)
         )

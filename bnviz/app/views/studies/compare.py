@@ -13,7 +13,6 @@ from bnviz.app.views.components import widgets
 from bnviz.app.views.components.markup import box, choices, column, row, toolbar
 from bnviz.app.views.components.plot import plot
 from bnviz.app.views.components.text import Notice, caption, table_markup, tables
-from bnviz.app.views.components.widgets import action
 from bnviz.app.views.controls.sampler import algorithm_label, parameter_widget
 from bnviz.app.views.studies.design import Design
 from bnviz.app.views.studies.progress import opens_by_itself, study_buttons, study_status
@@ -110,7 +109,7 @@ def _variant_editor(session: Session, chosen: list[str]) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False, width=_MENU_WIDTH):
         algorithm = Binding("variant_algorithm", variant.algorithm, lambda name: store(Setting.for_app(name)))
         widgets.selectbox("Algorithm", ALGORITHMS, format_func=algorithm_label, binding=algorithm)
-        st.button("Add", type="primary", on_click=action(add), disabled=listed)
+        widgets.button("Add", add, type="primary", disabled=listed)
     caption("This setting is listed already. Change a parameter to add another." if listed else variant.label)
     with st.container(horizontal=True, vertical_alignment="bottom", width=_MENU_WIDTH):
         for name, value in sorted(variant.in_effect.items(), key=lambda item: isinstance(item[1], bool)):

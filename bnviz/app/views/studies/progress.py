@@ -8,7 +8,7 @@ import streamlit as st
 
 from bnviz.app.state.session import Session
 from bnviz.app.views.components import widgets
-from bnviz.app.views.components.live_parts import current_tab, live
+from bnviz.app.views.components.live_parts import live
 from bnviz.app.views.components.markup import action_button, column, tag, toolbar
 from bnviz.app.views.components.text import Notice, caption, caption_markup, notices
 from bnviz.app.views.components.transfers import download
@@ -43,8 +43,7 @@ def opens_by_itself(session: Session, slot: str, plan: Plan) -> bool:
 
 def study_buttons(session: Session, slot: str, start: Callable[[], None]) -> None:
     """To stand in a horizontal container."""
-    if widgets.was_pressed("Start", "start", type="primary", icon=":material/play_arrow:"):
-        current_tab().perform(start)
+    widgets.late_button("Start", start, type="primary", icon=":material/play_arrow:")
     cancel = partial(session.cancel_study, slot)
     live("cancel", lambda: action_button("Cancel", cancel, disabled=not is_running(session, slot)))
     menu = widgets.menu("Export", f"export_{slot}", disabled=session.study_result(slot) is None)
