@@ -98,7 +98,7 @@ class RefractorResult:
 
         from bnviz.figures.cards import Beliefs
         from bnviz.figures.floors import floor_chart
-        from bnviz.figures.refractoring import MOST_DRAWN, Scene, is_small, opening_count
+        from bnviz.figures.refractoring import MOST_DRAWN, AddedArcs, opening_count, refractored_figure
         from bnviz.figures.standalone import standalone
 
         analysis, query = self._analysis, self._analysis.refractoring.query
@@ -109,8 +109,8 @@ class RefractorResult:
         if kind != "graph":
             raise ParameterError(unknown("figure", kind, ("graph", "floor")))
         count = min(added, MOST_DRAWN) if self.scope == INFORMATIVE else opening_count(analysis)
-        scene = Scene.of(analysis, count, not is_small(query.network), aspect=1.4)
-        drawn = Figure(standalone(scene.refractored(Beliefs(exact=_exact_marginals(query)), count)))
+        beliefs = Beliefs(exact=_exact_marginals(query))
+        drawn = Figure(standalone(refractored_figure(analysis, AddedArcs.of_analysis(analysis), beliefs, count)))
         if count < added:
             title = {"text": f"The best {count:,} of {added:,} added arcs", "font": {"size": 14}}
             drawn.update_layout(title=title, margin={"t": 36}, height=drawn.layout.height + 36)

@@ -83,7 +83,7 @@ def _prepare_first_page() -> None:
     gc.freeze()
     server_warm_up()
     # The layout is cached, and can be made while the browser loads its scripts.
-    Task(lambda _: drawing_of(Workspace.opening().network))
+    Task(lambda _: drawing_of(Workspace.opening().network).bounds)
 
 
 def _address() -> str:

@@ -20,8 +20,6 @@ from bnviz.model.query import Evidence
 USUAL_STATES = ("yes", "no")
 NEW_NETWORK = "My network"
 
-_NODE_SPACING = 120.0
-
 NamedFactor = tuple[tuple[str, ...], Floats]
 
 
@@ -71,7 +69,7 @@ class Sketch:
             checked[new_name(state, "state", checked)] = None
         self.make_room(len(states), name)
         table = frozen(np.full(len(states), 1 / len(states)))
-        self.nodes[name] = Node(name, tuple(checked), (), table, position=self.free_position())
+        self.nodes[name] = Node(name, tuple(checked), (), table)
         self.parents[name] = ()
         return name
 
@@ -98,13 +96,6 @@ class Sketch:
         if dropped := len(self.likelihoods) - len(kept):
             self.notices.append(f"Dropped {counted(dropped, 'likelihood')} {reason}.")
         self.likelihoods = kept
-
-    def free_position(self) -> tuple[float, float] | None:
-        """Below the others, where a file has placed them all. One node without a place would undo that layout."""
-        placed = [node.position for node in self.nodes.values() if node.position]
-        if not placed or len(placed) < len(self.nodes):
-            return None
-        return float(np.median([x for x, _ in placed])), max(y for _, y in placed) + _NODE_SPACING
 
     def finish(self, words: str, focus: str | None = None, translate: Translation = dict) -> Edit:
         order = parents_first({name: self.parents[name] for name in self.nodes})

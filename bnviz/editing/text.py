@@ -79,7 +79,7 @@ def _revised(present: Network, typed: Network) -> Edit:
             levels = old.levels if name in alike else ()
             sketch.nodes[name] = replace(node, label=old.label, position=old.position, levels=levels)
         else:
-            before.nodes[name] = sketch.nodes[name] = replace(node, position=before.free_position())
+            before.nodes[name] = node
     kept = [factor for factor in before.likelihoods if alike.issuperset(factor[0])]
     sketch.keep_likelihoods(kept, "over nodes that are gone or have other states")
     edit = sketch.finish("changed as text")

@@ -2,57 +2,89 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
-from itertools import combinations
+from unicodedata import east_asian_width
 
 import numpy as np
 
 from bnviz.common.arrays import Floats
-from bnviz.figures.layout import Arc, lay_out
-from bnviz.figures.routing import Router
+from bnviz.figures.layout import arranging, placing
+from bnviz.figures.layout.arranging import Arc, Layout, Routes, Size
 from bnviz.figures.style import ARC, GREEN, Trace
-from bnviz.model.network import Network
+from bnviz.model.network import Network, Node
 
-# A drawing's units are the pixels of a picture with room for every card.
-CARD_WIDTH, HEAD_HEIGHT, ROW_HEIGHT = 132.0, 20.0, 16.0
-MOST_ROWS = 6
-MOST_NODES_AS_CARDS = 40
+# A drawing's units are the pixels of a picture whose type has 11 px.
+HEAD_HEIGHT, ROW_HEIGHT, MOST_ROWS = 17.0, 14.5, 4
+CARD_WIDTH = 112.0
+PANEL = 525.0, 480.0  # the graph's room on a small projector
 
-_CELL_SHAPE = 1.9  # width over height, of a cell that holds a name and a belief
-_MOST_ROUTED = 130
-_MOST_LINKED = 6  # a likelihood over more nodes does not pull them together
+_MOST_CARDS, _MOST_IN_LAYERS = 16, 130
+_SMALLEST_IN_LAYERS = 0.3  # the scale below which layers would be rows of touching dots
+_CARD_GAPS, _NAME_GAPS = (18.0, 26.0), (9.5, 19.0)
+_NAME_HEIGHT, _NARROWEST, _WIDEST = 20.0, 38.0, 140.0
+_SQUARE = 8.0
+_MOST_SQUARES = 3000
 
 Box = tuple[float, float, float, float]  # left, top, right, bottom
 
 
 class Drawing:
-    """`cards` says whether arcs are styled and routed for large nodes. `roomy` leaves room for further arcs."""
+    """A box for each node, large enough for a card where cards fit the frame, and else for its name.
 
-    def __init__(self, network: Network, nodes: Sequence[int], cards: bool, aspect: float, roomy: bool) -> None:
-        self.network, self.cards, self.roomy = network, cards, roomy
-        self.place = {node: number for number, node in enumerate(nodes)}
-        arcs = [(parent, node) for node in nodes for parent in network.nodes[node].parents if parent in self.place]
+    Each likelihood over several nodes gets a small square, with a line to each of them.
+    """
+
+    def __init__(self, network: Network, nodes: Sequence[int], frame: Size) -> None:
+        self.network, self.place = network, {node: number for number, node in enumerate(nodes)}
+        self._arcs = [
+            (parent, node) for node in nodes for parent in network.nodes[node].parents if parent in self.place
+        ]
         shown = (sorted(self.place[n] for n in factor.scope if n in self.place) for factor in network.likelihoods)
         self.likelihoods = sorted({tuple(scope) for scope in shown if scope})  # by place
-        links = {link for scope in self.likelihoods if len(scope) <= _MOST_LINKED for link in combinations(scope, 2)}
-        placed = tuple(position for node in nodes if (position := network.nodes[node].position))
-        own = len(placed) == len(network) and len(set(placed)) > max(1, 0.9 * len(placed))
-        local = tuple((self.place[parent], self.place[child]) for parent, child in arcs)
-        cells = lay_out(len(nodes), local, tuple(sorted(links)), placed if own else None, aspect / _CELL_SHAPE)
-        rows = np.minimum([network.cards[node] for node in nodes], MOST_ROWS)
-        self.halves = np.column_stack([np.full(len(rows), CARD_WIDTH), HEAD_HEIGHT + ROW_HEIGHT * rows + 3]) / 2
-        self.cell = 2 * self.halves.max(axis=0) + ((56, 50) if roomy else (28, 30))
-        self.centres = (cells * self.cell).round()
-        self._router = Router(self.centres, self.halves if cards else self.halves / 4, cards)
-        routed = cards or len(arcs) <= _MOST_ROUTED
-        self.paths: dict[Arc, Floats] = {
-            arc: self._router.route(*ends) if routed else self.centres[list(ends)]
-            for arc, ends in zip(arcs, local, strict=True)
-        }
+        self._groups = [scope for scope in self.likelihoods if len(scope) > 1][:_MOST_SQUARES]
+        spokes = [(member, len(nodes) + k) for k, scope in enumerate(self._groups) for member in scope]
+        self._lines = self._by_place(self._arcs) + spokes
+        self.scale = 1.0  # of the drawing, over the nodes' own positions
+        self._sizes, self._layout = self._arranged(frame)
+        self.centres, self.sizes = self._layout.centres[: len(nodes)], self._sizes[: len(nodes)]
 
-    def curve_extra(self, arcs: Iterable[Arc]) -> dict[Arc, Floats]:
-        """Paths for further arcs, which avoid the nodes, the network's arcs and one another."""
-        router, place = self._router.copy(), self.place
-        return {(a, b): router.route(place[a], place[b], curved=True) for a, b in arcs if a in place and b in place}
+    def _arranged(self, frame: Size) -> tuple[Floats, Layout]:
+        nodes, squares = [self.network.nodes[node] for node in self.place], [(_SQUARE, _SQUARE)] * len(self._groups)
+        cards, names = (np.array([*map(size, nodes), *squares]) for size in (_card_size, _name_size))
+        positions = np.array([*(node.position or (np.nan,) * 2 for node in nodes), *[(np.nan,) * 2] * len(squares)])
+        if len(nodes) == len(self.network) and placing.can_place(positions[: len(nodes)]):
+            sizes = cards if len(nodes) <= _MOST_CARDS else names
+            centres, self.scale = placing.as_placed(sizes, positions, self._lines, frame)
+            return sizes, Layout(centres)
+        attempts = (cards, _CARD_GAPS, _MOST_CARDS, 0.9), (names, _NAME_GAPS, _MOST_IN_LAYERS, _SMALLEST_IN_LAYERS)
+        for sizes, gaps, most, smallest in attempts:
+            layout = arranging.in_layers(sizes, self._lines, gaps, frame) if len(sizes) <= most else None
+            if layout and arranging.fit(layout.centres, sizes, frame) >= smallest:
+                return sizes, layout
+        return names, arranging.by_distance(names, self._lines)
+
+    def _by_place(self, arcs: Iterable[Arc]) -> list[Arc]:
+        return [(self.place[parent], self.place[child]) for parent, child in arcs]
+
+    @cached_property
+    def routes(self) -> Routes:
+        return self._layout.routes or arranging.routed(self._sizes, self._layout.centres, self._lines)
+
+    @cached_property
+    def paths(self) -> dict[Arc, Floats]:
+        return dict(zip(self._arcs, self.routes.paths, strict=False))
+
+    @cached_property
+    def bounds(self) -> list[float]:
+        """With a margin, in which further arcs can pass round the outermost boxes."""
+        centres = self._layout.centres
+        points = np.vstack([centres - self._sizes / 2, centres + self._sizes / 2, *self.routes.paths])
+        return [*(points.min(axis=0) - 5).round(1).tolist(), *(points.max(axis=0) + 5).round(1).tolist()]
+
+    def route(self, arcs: Iterable[Arc]) -> tuple[dict[Arc, Floats], list[int]]:
+        """Paths for further arcs, and the places of the nodes that they crowd."""
+        shown = [arc for arc in arcs if set(arc) <= self.place.keys()]
+        paths, crowded = arranging.routed(self._sizes, self._layout.centres, self._by_place(shown))
+        return dict(zip(shown, paths, strict=True)), crowded
 
     @cached_property
     def arcs(self) -> Trace:
@@ -60,33 +92,42 @@ class Drawing:
 
     @cached_property
     def links(self) -> list[Trace]:
-        """Each likelihood over several nodes, as a square with a line to each of them."""
-        groups = [self.centres[list(scope)] for scope in self.likelihoods if len(scope) > 1]
-        if not groups:
+        if not self._groups:
             return []
-        # Off the cells' centres, so that no square stands where a node does.
-        hubs = [group.mean(axis=0) for group in groups]
-        hubs = [hub + self.cell / 2 * (np.abs(self.centres - hub) < self.halves).all(axis=1).any() for hub in hubs]
-        spokes = ([hub.tolist(), end] for hub, group in zip(hubs, groups, strict=True) for end in group.tolist())
-        x, y = np.round(hubs, 1).T.tolist()
+        x, y = self._layout.centres[len(self.place) :].round(1).T.tolist()
         squares = {"mode": "markers", "x": x, "y": y, "marker": {"symbol": "square", "size": 6, "color": GREEN}}
-        style = {"meta": {"fades": True}, "opacity": max(min(len(self.place) / len(groups), 1), 0.2)}
+        style = {"meta": {"fades": True}, "opacity": max(min(len(self.place) / len(self._groups), 1), 0.2)}
+        spokes = (path.tolist() for path in self.routes.paths[len(self._arcs) :])
         return [strokes(spokes, GREEN, 1) | style, _joined([]) | squares | style]
+
+
+def text_width(text: str) -> float:
+    """About what it takes in bold type of 11 px."""
+
+    def width(letter: str) -> float:
+        if east_asian_width(letter) in "WF":
+            return 11
+        return 3.4 if letter in "iljtfrI.,:;' ()" else 8.7 if letter in "mwMW" else 6.5 if letter.isupper() else 5.8
+
+    return sum(map(width, text))
+
+
+def _name_size(node: Node) -> Size:
+    return round(min(max(text_width(node.title) + 7, _NARROWEST), _WIDEST)), _NAME_HEIGHT
+
+
+def _card_size(node: Node) -> Size:
+    widest = max(map(text_width, node.states[:20])) + 66
+    width = min(max(_name_size(node)[0], widest, CARD_WIDTH), _WIDEST)
+    return round(width), HEAD_HEIGHT + ROW_HEIGHT * min(len(node.states), MOST_ROWS) + 3
 
 
 _cached_drawing = lru_cache(maxsize=24)(Drawing)
 
 
-def drawing_of(
-    network: Network,
-    nodes: Sequence[int] | None = None,
-    cards: bool | None = None,
-    aspect: float = 1.0,
-    roomy: bool = False,
-) -> Drawing:
-    """Of all nodes or some, for a frame of that width over height. Cached, since a layout can take a second."""
-    shown = tuple(range(len(network)) if nodes is None else sorted(nodes))
-    return _cached_drawing(network, shown, len(shown) <= MOST_NODES_AS_CARDS if cards is None else cards, aspect, roomy)
+def drawing_of(network: Network, nodes: Sequence[int] | None = None, frame: Size = PANEL) -> Drawing:
+    """Of all nodes or some. Cached, since a layout can take seconds."""
+    return _cached_drawing(network, tuple(range(len(network)) if nodes is None else sorted(nodes)), frame)
 
 
 def _joined(pieces: Iterable[Sequence[Sequence[float]]]) -> Trace:

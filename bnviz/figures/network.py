@@ -16,8 +16,6 @@ from bnviz.figures.drawing import Drawing, arrows
 from bnviz.figures.style import BLUE, Figure, Trace
 from bnviz.model.query import Query
 
-LEGIBLE_CARDS = 15  # about as many cards as half a screen holds
-
 _PALETTE = {
     "ink": style.INK,
     "muted": style.MUTED,
@@ -54,39 +52,28 @@ def network_figure(
     beliefs: Beliefs,
     selected: int | None = None,
     outlines: Mapping[int, str] | None = None,
-    below: Sequence[Trace] | None = None,
-    above: Sequence[Trace] = (),
-    reach: Sequence[Any] = (),
+    arcs: Sequence[Trace] | None = None,
     *,
+    crowded: Sequence[int] = (),
     colouring: Colouring | None = None,
     follow: bool = False,
-    as_cards: bool = False,
 ) -> Figure:
-    """`below` replaces the plain arcs, `above` is drawn over the nodes, and the view includes the paths in `reach`.
+    """`arcs` replaces the plain ones, and `crowded` is what their routing said. Outlined nodes are named as dots too.
 
-    With `follow`, the view moves to a node that was selected elsewhere. With `as_cards`, it opens close
-    enough for cards, even if they do not all fit.
+    With `follow`, the view moves to a node that was selected elsewhere.
     """
     network, nodes = query.network, list(drawing.place)
-    if below is None:
-        below = [drawing.arcs, arrows((path for arc, path in drawing.paths.items() if selected in arc), BLUE, 1.8, 9)]
-    under = [*drawing.links, *below]
-    corners = np.vstack(
-        [drawing.centres - drawing.cell / 2, drawing.centres + drawing.cell / 2, *drawing.paths.values(), *reach]
-    )
     marked = dict(outlines or {}) | ({} if selected is None else {selected: BLUE})
     graph = {
-        "identity": str(hash((*(network.nodes[node].name for node in nodes), as_cards))),
-        "bounds": [*corners.min(axis=0).tolist(), *corners.max(axis=0).tolist()],
-        "cell": drawing.cell.tolist(),
-        "roomy": drawing.roomy,
-        "under": len(under),
+        "identity": str(hash(tuple(network.nodes[node].name for node in nodes))),
+        "bounds": drawing.bounds,
+        "sizes": drawing.sizes.tolist(),
+        "crowded": sorted({*drawing.routes.crowded, *crowded}),
         "palette": _PALETTE,
         "selected": drawing.place.get(-1 if selected is None else selected),
         "follow": follow,
-        "asCards": as_cards,
         "nodes": nodes,
-        "centres": drawing.centres.tolist(),
+        "centres": [[round(x, 1), round(y, 1)] for x, y in drawing.centres.tolist()],
         "titles": [("≈ " if node in query.soft else "") + network.nodes[node].title for node in nodes],
         "states": [network.nodes[node].states for node in nodes],
         "evidence": ["hard" if node in query.hard else "soft" if node in query.soft else "" for node in nodes],
@@ -95,7 +82,14 @@ def network_figure(
         "colouring": _tints(colouring, drawing, query) if colouring else None,
         **_numbers(query, beliefs, nodes),
     }
-    return {"data": [*under, *above], "layout": {"meta": {"graph": graph}}}
+    return {
+        "data": [*drawing.links, *(own_arcs(drawing, selected) if arcs is None else arcs)],
+        "layout": {"meta": {"graph": graph}},
+    }
+
+
+def own_arcs(drawing: Drawing, selected: int | None) -> list[Trace]:
+    return [drawing.arcs, arrows((path for arc, path in drawing.paths.items() if selected in arc), BLUE, 1.8, 9)]
 
 
 def _numbers(query: Query, beliefs: Beliefs, nodes: Sequence[int]) -> dict[str, Any]:

@@ -6,31 +6,43 @@ from typing import Any
 import numpy as np
 
 from bnviz.common.arrays import Floats
-from bnviz.figures.drawing import CARD_WIDTH, HEAD_HEIGHT, MOST_ROWS, ROW_HEIGHT, Box, arrows, boxes, strokes, texts
+from bnviz.figures.drawing import (
+    CARD_WIDTH,
+    HEAD_HEIGHT,
+    MOST_ROWS,
+    ROW_HEIGHT,
+    Box,
+    arrows,
+    boxes,
+    strokes,
+    text_width,
+    texts,
+)
 from bnviz.figures.style import ARC, BELIEF, BLUE, CARD, CARD_HEAD, INK, OBSERVED, ORANGE, Figure, Trace, figure, plain
 
-_MOST_CARDS = 60
-_DOTS_WIDTH = 900
-_NAME_WIDTH, _NUMBER_WIDTH = 54, 40
+_WIDEST_BOXES = 1700  # pixels
+_DOTS_SIZE = 900
+_BOX_SCALE = 1.25  # since a notebook's type is wider than the app's
+_NUMBER_WIDTH, _BAR_WIDTH = 36, 26
 
 Graph = dict[str, Any]
 
 
 def standalone(picture: Figure) -> Figure:
-    """Cards at their full size for a small network, and else dots that tell their beliefs when pointed at."""
+    """Boxes where a page can hold them, and else dots. Both tell their beliefs when pointed at."""
     graph = picture["layout"]["meta"]["graph"]
     left, top, right, bottom = graph["bounds"]
-    centres, cards = np.array(graph["centres"]), len(graph["nodes"]) <= _MOST_CARDS
-    scale = 1 if cards else _DOTS_WIDTH / (right - left)
-    heights = [HEAD_HEIGHT + ROW_HEIGHT * min(len(states), MOST_ROWS) + 3 for states in graph["states"]]
-    halves = np.array([(CARD_WIDTH / 2, height / 2) if cards else (5 / scale, 5 / scale) for height in heights])
-    rooms = {tuple(centre): half + 1 for centre, half in zip(graph["centres"], halves, strict=True)}
-    arcs = [_trimmed(trace, rooms) for trace in picture["data"]]
-    nodes = _cards(graph, np.hstack([centres - halves, centres + halves]).tolist()) if cards else [_dots(graph)]
+    centres, extent = np.array(graph["centres"]), max(right - left, bottom - top)
+    as_boxes = extent * _BOX_SCALE <= _WIDEST_BOXES and not graph["crowded"]
+    scale = _BOX_SCALE if as_boxes else _DOTS_SIZE / extent
+    halves = np.array(graph["sizes"]) / 2 if as_boxes else np.full(centres.shape, 5 / scale)
+    rooms = {tuple(centre): half for centre, half in zip(graph["centres"], halves, strict=True)}
+    nodes = _boxes(graph, np.hstack([centres - halves, centres + halves]).tolist()) if as_boxes else []
+    margin = 0 if as_boxes else 10 / scale
     return figure(
-        [*arcs[: graph["under"]], *nodes, *arcs[graph["under"] :]],
-        {"visible": False, "range": [left, right]},
-        {"visible": False, "range": [bottom, top]},
+        [*(_trimmed(trace, rooms) for trace in picture["data"]), *nodes, _dots(graph, visible=not as_boxes)],
+        {"visible": False, "range": [left - margin, right + margin]},
+        {"visible": False, "range": [bottom + margin, top - margin]},
         width=round(scale * (right - left)),
         height=max(round(scale * (bottom - top)), 10),
         margin=dict.fromkeys("lrtb", 0),
@@ -67,22 +79,28 @@ def _rows(graph: Graph, most: int) -> list[list[tuple[str, int]]]:
     return found
 
 
-def _cards(graph: Graph, frames: list[Box]) -> list[Trace]:
+def _boxes(graph: Graph, frames: list[Box]) -> list[Trace]:
+    """A card where the box has room for one, and else the name over a bar for the likeliest state."""
     heads: dict[bool, list[Box]] = {False: [], True: []}
     titles, names, numbers, bars, intervals = [], [], [], [], []
-    for place, ((left, top, right, _), rows) in enumerate(zip(frames, _rows(graph, MOST_ROWS), strict=True)):
-        heads[bool(graph["evidence"][place])].append((left, top, right, top + HEAD_HEIGHT))
-        titles.append(((left + right) / 2, top + HEAD_HEIGHT / 2, f"<b>{plain(graph['titles'][place], 15)}</b>"))
-        start = left + _NAME_WIDTH + _NUMBER_WIDTH + 3
-        length, middles = right - 3 - start, top + HEAD_HEIGHT + ROW_HEIGHT * (np.arange(MOST_ROWS) + 0.6)
+    for place, ((left, top, right, bottom), rows) in enumerate(zip(frames, _rows(graph, MOST_ROWS), strict=True)):
+        is_card = right - left >= CARD_WIDTH and bottom - top > HEAD_HEIGHT + ROW_HEIGHT
+        head = HEAD_HEIGHT if is_card else bottom - top - 5
+        heads[bool(graph["evidence"][place])].append((left, top, right, top + head))
+        titles.append(((left + right) / 2, top + head / 2, _fitted(graph["titles"][place], right - left - 3)))
+        if not is_card:
+            likeliest = max(0, *(graph["beliefs"][at] for _, at in rows))
+            bars.append((left, top + head, left + (right - left) * likeliest, bottom))
+            continue
+        start, middles = right - 3 - _BAR_WIDTH, top + head + ROW_HEIGHT * (np.arange(MOST_ROWS) + 0.6)
         for middle, (name, at) in zip(middles.tolist(), rows, strict=False):
             belief = max(graph["beliefs"][at], 0)
-            names.append((left + 3, middle, plain(name, 6 if name.isupper() else 9)))
-            numbers.append((start - 3, middle, plain(graph["labels"][at])))
-            bars.append((start, middle - 5, start + length * belief, middle + 5))
+            names.append((left + 3, middle, _fitted(name, start - _NUMBER_WIDTH - left)))
+            numbers.append((start - 2, middle, plain(graph["labels"][at])))
+            bars.append((start, middle - 5, start + _BAR_WIDTH * belief, middle + 5))
             if graph["margins"] and (margin := graph["margins"][at]):
                 ends = max(belief - margin, 0), min(belief + margin, 1)
-                intervals.append([(start + length * end, middle) for end in ends])
+                intervals.append([(start + _BAR_WIDTH * end, middle) for end in ends])
         if hidden := len(graph["states"][place]) - len(rows):
             names.append((left + 3, float(middles[-1]), f"<i>{hidden} more</i>"))
     return [
@@ -99,7 +117,11 @@ def _cards(graph: Graph, frames: list[Box]) -> list[Trace]:
     ]
 
 
-def _dots(graph: Graph) -> Trace:
+def _fitted(text: str, room: float) -> str:
+    return plain(text, max(k for k in range(min(len(text), 60) + 1) if text_width(text[:k]) <= room or k < 2))
+
+
+def _dots(graph: Graph, visible: bool) -> Trace:
     tips = [
         "<br>".join([f"<b>{plain(title)}</b>", *(plain(f"{name}  {graph['labels'][at]}") for name, at in rows)])
         for title, rows in zip(graph["titles"], _rows(graph, 12), strict=True)
@@ -107,6 +129,7 @@ def _dots(graph: Graph) -> Trace:
     x, y = zip(*graph["centres"], strict=True)
     marker = {
         "size": 9,
+        "opacity": int(visible),
         "color": [ORANGE if kind else BLUE for kind in graph["evidence"]],
         "symbol": ["square" if kind else "circle" for kind in graph["evidence"]],
     }

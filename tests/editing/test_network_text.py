@@ -104,7 +104,7 @@ def test_a_changed_text_keeps_what_text_cannot_say():
     network = edit.network
     assert (network.name, network.scenarios) == ("house", {"ringing": {"A": "yes"}})
     assert [node.title for node in network.nodes] == ["New", "BB", "AA"]
-    assert all(node.position for node in network.nodes)
+    assert all(node.position for node in network.nodes if node.name in plain.index)
     assert [(scope, values.tolist()) for scope, values in network.likelihoods] == [((1,), [1, 2])]
     assert re.fullmatch(r"Removed.*: E\. Dropped 1 likelihood.* Scenarios.*'quake'\.", " ".join(edit.notices))
     assert take_text("P(Other) = .5", present).scenarios == {}

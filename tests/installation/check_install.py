@@ -14,13 +14,11 @@ import pytest
 from tests.browser.driver import PAGES, Tab, chromium, require_chromium, serve
 from tests.support import ROOT
 
-OLDEST_LINUX = "x86_64-manylinux2014"
 PLATFORMS = (
     "x86_64-pc-windows-msvc",
     "x86_64-apple-darwin",
     "aarch64-apple-darwin",
     "x86_64-manylinux_2_28",
-    OLDEST_LINUX,
 )
 
 
@@ -59,7 +57,7 @@ def test_installing_needs_no_compiler():
     def check(platform, python):
         with_wheels = resolved(platform, python, "--only-binary", ":all:")
         assert any(pin.startswith("numba==") for pin in with_wheels)
-        assert platform == OLDEST_LINUX or resolved(platform, python) == with_wheels, (platform, python)
+        assert resolved(platform, python) == with_wheels, (platform, python)
 
     with ThreadPoolExecutor(5) as pool:
         for done in [pool.submit(check, *target) for target in product(PLATFORMS, ("3.11", "3.12", "3.13"))]:

@@ -8,6 +8,7 @@ from bnviz.editing.edit import Edit, part_that_fits, renaming
 from bnviz.editing.history import History, Revision
 from bnviz.editing.tables import set_probability
 from bnviz.errors import listed
+from bnviz.figures.positions import keep_places
 from bnviz.model.network import Network
 from bnviz.model.query import Evidence
 
@@ -47,7 +48,7 @@ class Editor:
                 history, evidence = self.catch_up(), session.workspace.evidence
                 carried = edit.translate(evidence)
                 kept = part_that_fits(edit.network, carried)
-                self._show(history.then(edit.network, edit.words, evidence), kept)
+                self._show(history.then(keep_places(session.network, edit.network), edit.words, evidence), kept)
                 self._tell_dropped([name for name in carried if name not in kept])
             if edit.focus is not None:
                 session.selected = session.network.index[edit.focus]

@@ -4,15 +4,19 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from bnviz.algorithms.refractoring.arc_selection import structure
 from bnviz.algorithms.registry import Setting
 from bnviz.algorithms.weighted_samples import weighted_samples
 from bnviz.app.state.session import Session
 from bnviz.app.tasks.limits import limits
 from bnviz.app.tasks.task import Task
-from bnviz.common.arrays import Floats
+from bnviz.common.arrays import Array, Floats
 from bnviz.errors import NoWeightError, TooCostlyError
 from bnviz.exact.solve import solve
 from bnviz.model.query import Query
+from bnviz.model.work import WorkCounter
 from bnviz.proposals.blame import Blame, estimated_blame, exact_blame
 from bnviz.sampling.budget import Budget
 from bnviz.sampling.snapshot import Remarks
@@ -103,3 +107,35 @@ def blame_task(session: Session) -> Task[Blame | None]:
 
 def paths_task(session: Session) -> Task[Paths | None]:
     return _from_remarks(session, "paths", lambda remarks, _: remarks.paths and remarks.paths())
+
+
+def added_arcs_task(session: Session) -> Task[tuple[tuple[int, int], ...]]:
+    """Those of the chosen sampler, if it is a refractored one."""
+    query, options = session.query, session.workspace.setting.in_effect
+    scope, table, arcs = chosen = options.get("scope", ""), options.get("max_table", 0), options.get("max_arcs", 0)
+
+    def work(task: Task[Any]) -> tuple[tuple[int, int], ...]:
+        return (
+            tuple(structure(query, scope, table, arcs, WorkCounter(task.check_cancelled)).added_arcs) if scope else ()
+        )
+
+    return session.task("added arcs", scope and (session.problem_key, chosen), work)
+
+
+class PosteriorEstimate(NamedTuple):
+    marginals: Floats
+    states: Array  # by [node, sample]
+    weights: Floats
+
+
+def posterior_estimate_task(session: Session) -> Task[PosteriorEstimate]:
+    """By the best sampler, for where an exact answer is out of reach."""
+    query = session.query
+
+    def work(task: Task[Any]) -> PosteriorEstimate:
+        budget = Budget(_BLAME_SAMPLES)
+        states, log_weights, last = weighted_samples(query, Setting("auto"), budget, 1, task.check_cancelled)
+        assert last.estimate.marginals is not None
+        return PosteriorEstimate(last.estimate.marginals, states, np.exp(log_weights - log_weights.max()))
+
+    return session.task("posterior estimate", session.problem_key, work)

@@ -62,6 +62,7 @@ class ReadOnlySession:
         self.selected: int | None = None
         self.messages: list[tuple[str, str]] = []  # kind and text, shown until the next action
         self.preferences: dict[str, Any] = {}  # of the pages' own widgets; plain values are kept in the browser
+        self.last_graphs: dict[str, tuple[Origin, Any]] = {}  # to show while the next layout is made
         self.destination: str | None = None  # the page to switch to
         self.closes_menus = False  # at the next run of the script
         self.on_change: Callable[[], None] = lambda: None  # called from any thread when background work has news

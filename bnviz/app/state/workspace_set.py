@@ -52,8 +52,13 @@ def _is_within(workspace: Workspace, other: Workspace) -> bool:
     return (
         workspace.unedited.fingerprint == other.unedited.fingerprint
         and workspace.edition in ("", other.edition)
+        and (not workspace.edited or _positions(workspace) == _positions(other))
         and all(run in other.runs for run in workspace.runs)
         and all(study == other.studies.get(slot) for slot, study in workspace.studies.items())
         and workspace.cases in (None, other.cases)
         and all(reference in other.references for reference in workspace.references)
     )
+
+
+def _positions(workspace: Workspace) -> list[object]:
+    return [node.position for node in workspace.network.nodes]

@@ -56,12 +56,3 @@ def learning_curve(
                     value, warnings = divergence.of(snapshot.remarks.proposal()), snapshot.remarks.warnings
                     curve.append(value if isfinite(value) else None)
     return LearningCurve(curve, divergence.floor, next((text for text in warnings if text.startswith(STARVED)), ""))
-
-
-def opening_pair(
-    query: Query, plain: Divergence, seed: int, check_cancelled: Callable[[], None] = never_cancelled
-) -> str:
-    """The paper's AIS-BN where it gets near its floor, and else the pair that starts from EPIS-BN."""
-    learner = learning_curve(query, Setting("ais"), plain, seed, check_cancelled)
-    last = learner.curve[-1]
-    return "ais" if last is not None and not learner.starvation and last <= 1.5 * learner.floor + 0.1 else "epis"

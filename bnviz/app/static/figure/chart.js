@@ -1,12 +1,11 @@
 // Draws a Plotly figure into one reused element, so that live updates keep zoom and never flicker.
 
-import { CLICK_SLOP, clamp, Frame, themed, WHITE } from "./frame.js";
-import { tracesBetween } from "./glide.js";
+import { CLICK_SLOP, clamp, Frame, WHITE } from "./frame.js";
+import { FRAME_MILLISECONDS, tracesBetween } from "./glide.js";
 import { asScript, fetchedText, SAVED_FONT, webPage } from "./saving.js";
 
 const LIBRARY = new URL("../plotly/plotly.min.js", import.meta.url);
 const RETRY_MILLISECONDS = 2000;
-const FRAME_MILLISECONDS = 45; // more frames than this allows would only slow the page's answers
 const [SMALLEST_TYPE, LARGE_TYPE] = [11, 1.3];
 // The same object every time, since a changed one makes Plotly rebuild the whole plot.
 const SETTINGS = { displayModeBar: false, showTips: false, doubleClick: "reset" };
@@ -123,8 +122,20 @@ export class Chart extends Frame {
     await Plotly.animate(this.graph, { data: traces.map(({ x, y }) => ({ x, y })) }, options).catch(() => {});
   }
 
+  /**
+   * A copy of the figure, which Plotly is free to change.
+   * @param {string} [background]
+   * @returns {import("./frame.js").Figure}
+   */
+  #themed(background) {
+    const colour = this.theme(background);
+    return JSON.parse(
+      JSON.stringify(this.data?.figure).replace(/"(#[0-9a-f]{6})"/g, (_, plain) => `"${colour(plain)}"`),
+    );
+  }
+
   #fitted() {
-    const figure = this.figure();
+    const figure = this.#themed();
     // Large type would leave a low chart no room for its curves.
     scaleType(figure, this.largeType ? clamp(this.graph.clientHeight / 220, 1.1, LARGE_TYPE) : 1);
     for (const { line, marker } of this.host.popover ? figure.data : []) {
@@ -166,7 +177,7 @@ export class Chart extends Frame {
 
   /** @type {(width: number, height: number) => import("./frame.js").Figure} */
   #forPaper(width, height) {
-    const { data, layout } = themed(/** @type {import("./frame.js").FigureData} */ (this.data), WHITE);
+    const { data, layout } = this.#themed(WHITE);
     const showlegend = layout.meta?.legendWhenSaved ?? layout.showlegend;
     return { data, layout: { ...layout, width, height, showlegend, font: { ...layout.font, family: SAVED_FONT } } };
   }

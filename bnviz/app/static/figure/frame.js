@@ -63,18 +63,6 @@ export const escaped = (text) => text.replace(/[&<>"]/g, (sign) => `&#${sign.cha
 
 const pageColour = () => getComputedStyle(document.querySelector(".stApp") ?? document.body).backgroundColor;
 
-/**
- * A copy of the figure in the colours for that background.
- * @param {FigureData} data
- * @param {string} background
- * @returns {Figure}
- */
-export function themed({ figure, dark, paper }, background) {
-  const brightness = (background.match(/[\d.]+/g) ?? []).slice(0, 3).reduce((sum, part) => sum + Number(part), 0);
-  const swaps = { ...(background !== WHITE && brightness < 384 ? dark : {}), [paper]: background };
-  return JSON.parse(JSON.stringify(figure).replace(/"(#[0-9a-f]{6})"/g, (_, colour) => `"${swaps[colour] ?? colour}"`));
-}
-
 export class Frame {
   isOpen = true;
   frames = 0;
@@ -190,11 +178,19 @@ export class Frame {
     if (this.#filled[name] !== markup) this.part(name).innerHTML = this.#filled[name] = markup;
   }
 
-  // The figure in the page's present colours.
-  figure() {
-    this.#look = `${pageColour()} ${this.largeType}`;
-    this.host.style.setProperty("--paper", pageColour());
-    return themed(/** @type {FigureData} */ (this.data), pageColour());
+  /**
+   * What each of the figure's colours becomes on that background, or on the page's own.
+   * @param {string} [other]
+   */
+  theme(other) {
+    const [background, { dark = {}, paper = "" } = {}] = [other ?? pageColour(), this.data];
+    if (!other) {
+      this.#look = `${background} ${this.largeType}`;
+      this.host.style.setProperty("--paper", background);
+    }
+    const brightness = (background.match(/[\d.]+/g) ?? []).slice(0, 3).reduce((sum, part) => sum + Number(part), 0);
+    const swaps = { ...(background !== WHITE && brightness < 384 ? dark : {}), [paper]: background };
+    return (/** @type {string} */ colour) => swaps[colour] ?? colour;
   }
 
   /** @param {string} text */

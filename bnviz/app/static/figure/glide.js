@@ -1,5 +1,6 @@
 // The pictures between two snapshots of a run. Only lengths and positions glide: every number shown is a real one.
 
+export const FRAME_MILLISECONDS = 45; // more frames than this allows would only slow the page's answers
 const LONGEST_MILLISECONDS = 400;
 
 // A glide lasts as long as the wait for its snapshot did, so that the next one finds it just ending.

@@ -7,11 +7,13 @@ from bnviz.app.state.editor import Editor
 from bnviz.app.state.session import Session
 from bnviz.app.views.build import fit_view, text_view
 from bnviz.app.views.build.build_state import CASES, NODE, build_state, is_blank, show_blank, show_side
+from bnviz.app.views.learn.control import moved
 from bnviz.editing import states, structure, tables
 from bnviz.editing.edit import Edit, node_named
 from bnviz.editing.pasting import paste_table
 from bnviz.editing.typed import probability_in
 from bnviz.errors import NetworkError
+from bnviz.figures.positions import tidied
 from bnviz.model.network import Network
 
 _OUTDATED = "The node changed before this arrived, so it was left as it is. Please try again."
@@ -82,6 +84,11 @@ def _edit(network: Network, act: Act) -> Edit:
             return structure.rename_node(network, node, text)
         case "remove_node":
             return structure.remove_node(network, node)
+        case "move":
+            point = float(act["x"]), float(act["y"])
+            return Edit(moved(network, network.index[node_named(network, node).name], point), f"moved {node}")
+        case "tidy":
+            return Edit(tidied(network), "tidied the layout")
         case "add_arc":
             return structure.add_arc(network, node, act["other"])
         case "add_parent" | "add_child":

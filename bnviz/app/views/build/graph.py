@@ -2,13 +2,14 @@
 
 from bnviz.app.live.content import Act, Content
 from bnviz.app.state.session import Session
+from bnviz.app.views.components.graph import once_laid_out, routed_drawing
 from bnviz.app.views.components.markup import column
 from bnviz.app.views.components.plot import plot
 from bnviz.app.views.components.text import notices
 from bnviz.app.views.controls.evidence import graph_clicked
 from bnviz.errors import ImpossibleEvidenceError
 from bnviz.figures.cards import Beliefs
-from bnviz.figures.drawing import Drawing, arrows, drawing_of
+from bnviz.figures.drawing import Drawing, arrows
 from bnviz.figures.network import network_figure
 from bnviz.figures.style import ARC, BLUE, Trace
 
@@ -17,10 +18,14 @@ _MOST_CLICKABLE_ARCS = 130  # each needs a trace of its own; above this, only th
 
 def graph(session: Session) -> Content:
     query, selected = session.query, session.selected
-    reference, drawing = session.reference().wait_briefly(), drawing_of(query.network)
+    reference = session.reference().wait_briefly()
     beliefs = Beliefs(exact=reference.result.marginals if reference.result else None)
-    figure = network_figure(drawing, query, beliefs, selected, below=_arcs(drawing, selected), follow=True)
-    figure["layout"]["meta"]["graph"]["names"] = list(query.network.index)
+
+    def draw(drawing: Drawing) -> Content:
+        figure = network_figure(drawing, query, beliefs, selected, arcs=_arcs(drawing, selected), follow=True)
+        figure["layout"]["meta"]["graph"] |= {"names": list(query.network.index), "steady": True}
+        figure["layout"]["meta"]["graph"]["identity"] = session.workspace.origin.label
+        return plot("build", figure, "The network", clicked)
 
     def clicked(click: Act) -> None:
         # A second click on a name is half of a double click, and must not close the node.
@@ -34,7 +39,9 @@ def graph(session: Session) -> Content:
         remarks = [("info", "This network is too costly for exact beliefs. Explore can estimate them.")]
     elif not reference.done and reference.elapsed > 1:
         remarks = [("info", "Computing the beliefs. You can go on editing.")]
-    return column(plot("build", figure, "The network", clicked), notices(remarks))
+    return column(
+        once_laid_out(session, "build", query.network, lambda: routed_drawing(query.network), draw), notices(remarks)
+    )
 
 
 def _arcs(drawing: Drawing, selected: int | None) -> list[Trace]:

@@ -25,7 +25,8 @@ from bnviz.common.notation import counted
 _WELCOME = "Beliefs follow each change at once, and every other page works on the changed network."
 _MOVES = {
     "Click a name": "to edit that node, or a state to observe it.",
-    "Drag": "from one node to another for an arc.",
+    "Drag a node": "to move it.",
+    "Drag its +": "to another node for an arc.",
     "Double-click": "a name to rename it, or the background for a new node.",
     "Right-click": "a node, state or arc to remove it.",
 }
@@ -56,6 +57,8 @@ def _tools(session: Session) -> Content:
     redo = f"Redo: {history.future[-1].words} (Ctrl+Y)" if history.future else None
     steps = button("Undo", {"do": "undo"}, title=undo, disabled=not undo)
     steps += button("Redo", {"do": "redo"}, title=redo, disabled=not redo)
+    is_placed = any(node.position for node in session.network.nodes)
+    steps += button("Tidy", {"do": "tidy"}, title="Lay the graph out afresh", disabled=not is_placed)
     return form("tools", tag("div", add + steps * (not blank), class_="bnviz-build-tools"), partial(perform, session))
 
 

@@ -1,21 +1,23 @@
-"""The graph of the Explore page: all of the network, or the selected node's Markov blanket."""
+"""The graph of the Explore page: the network or a node's Markov blanket, with the arcs that the sampler adds."""
 
 from dataclasses import replace
 
 from bnviz.app.live.content import Act, Content
-from bnviz.app.state.proposal_tasks import blame_task
+from bnviz.app.state.proposal_tasks import added_arcs_task, blame_task
 from bnviz.app.state.read_only_session import Binding
 from bnviz.app.state.session import Session
 from bnviz.app.tasks.task import Task
+from bnviz.app.views.components.graph import once_laid_out, routed_drawing
 from bnviz.app.views.components.plot import Choices, plot
 from bnviz.app.views.controls.evidence import graph_clicked
-from bnviz.figures.drawing import drawing_of
-from bnviz.figures.network import Colouring, network_figure
+from bnviz.figures.drawing import PANEL
+from bnviz.figures.network import Colouring, network_figure, own_arcs
 from bnviz.figures.node_summary import COLOURINGS, NodeSummary
+from bnviz.figures.refractoring import MOST_DRAWN, AddedArcs
 from bnviz.model.blanket import markov_blanket
 from bnviz.proposals.blame import Blame
 
-_BLANKET_ASPECT = 1.6
+_BLANKET_FRAME = 525.0, 330.0
 
 
 def _colouring_choice(session: Session) -> Binding:
@@ -30,7 +32,7 @@ def graph(session: Session, summary: NodeSummary) -> Content:
     query, selected, choice = summary.query, session.selected, _colouring_choice(session)
     network = query.network
     alone = markov_blanket(network, selected) if blanket_choice(session).value and selected is not None else None
-    drawing = drawing_of(network, alone, aspect=_BLANKET_ASPECT if alone else 1.0)
+    added = added_arcs_task(session).wait_briefly().result or ()
     blame = blame_task(session).wait_briefly() if choice.value == "Blame" else None
     summary = replace(summary, blame=blame.result) if blame else summary
     colouring = _explained(summary.colouring(choice.value), choice.value, session, blame)
@@ -41,11 +43,20 @@ def graph(session: Session, summary: NodeSummary) -> Content:
         else:
             graph_clicked(session, click)
 
-    figure = network_figure(
-        drawing, query, summary.beliefs, selected, colouring=colouring, follow=True, as_cards=bool(alone)
-    )
-    colourings = Choices("Colour by", COLOURINGS, choice.value)
-    return plot("network", figure, "The network", clicked, colourings, glides=session.is_paced)
+    def lay_out() -> AddedArcs:
+        return AddedArcs.of(routed_drawing(network, alone, _BLANKET_FRAME if alone else PANEL), added)
+
+    def draw(extra: AddedArcs) -> Content:
+        drawing, colourings = extra.drawing, Choices("Colour by", COLOURINGS, choice.value)
+        arcs = [*own_arcs(drawing, selected), *[extra.trace] * bool(added)]
+        figure = network_figure(
+            drawing, query, summary.beliefs, selected, {}, arcs, crowded=extra.crowded, colouring=colouring, follow=True
+        )
+        shown = f"{MOST_DRAWN} of the " * (len(added) > MOST_DRAWN)
+        figure["layout"]["meta"]["graph"]["note"] = f"Red: {shown}{counted(len(added), 'added arc')}" * bool(added)
+        return plot("network", figure, "The network", clicked, colourings, glides=session.is_paced)
+
+    return once_laid_out(session, "network", (network, alone and tuple(alone), added), lay_out, draw)
 
 
 def _explained(colouring: Colouring, kind: str, session: Session, blame: Task[Blame | None] | None) -> Colouring:

@@ -13,7 +13,7 @@ from bnviz.app.views.learn.lesson import Handover, Lesson, exact_answer, opening
 from bnviz.common.notation import compact
 from bnviz.exact.solve import REFERENCE_MEMORY, joint_marginals
 from bnviz.figures.cards import Beliefs
-from bnviz.figures.refractoring import Scene
+from bnviz.figures.refractoring import AddedArcs, refractored_figure
 from bnviz.model.factor import Factor
 from bnviz.model.query import Query
 from bnviz.model.work import WorkCounter
@@ -37,7 +37,7 @@ def _draw(session: Session) -> tuple[Content, Handover]:
     analysis = analyse_floor(query, "ancestors", 4096, 0, REFERENCE_MEMORY, WorkCounter())
     added = len(analysis.arc_scores)
     beliefs = Beliefs(exact=exact_answer("car", query.evidence).marginals)
-    figure = Scene.of(analysis, added, affected_only=False, aspect=1.6).refractored(beliefs, added)
+    figure = refractored_figure(analysis, AddedArcs.of_analysis(analysis), beliefs, added)
     table, floors = battery_given_tank(query), " → ".join(map(compact, (analysis.floor_before, analysis.floor_after)))
     independent = (table.values[0] == table.values[1]).all()
     words = column(

@@ -67,7 +67,7 @@ def _draw(session: Session) -> tuple[Content, Handover]:
     drawn = {draw.node: draw.state for draw in draws}
     active = draws[-1].node if step < len(walk.draws) else next(iter(query.hard))
     beliefs = Beliefs(exact=Query(network, {**query.hard, **drawn}, {}).certainties(), only=drawn)
-    figure = network_figure(drawing_of(network, aspect=1.6), query, beliefs, outlines={active: VERMILLION})
+    figure = network_figure(drawing_of(network), query, beliefs, outlines={active: VERMILLION})
     if step < len(walk.draws):
         draw, cell = draws[-1], [(draws[-1].row, draws[-1].state)]
         words = notices([("info", f"{names[step]} from its row of q, then multiply the weight by P / q.")])

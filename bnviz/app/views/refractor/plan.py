@@ -4,27 +4,25 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from bnviz.algorithms.parameters import PARAMETERS, Value
+from bnviz.algorithms.parameters import Value
 from bnviz.algorithms.refractoring.kl_floor import FloorAnalysis, ScopeMark, analyse_floor, scope_mark
 from bnviz.app.state.read_only_session import Binding
 from bnviz.app.state.session import Session
 from bnviz.app.tasks.limits import limits
 from bnviz.app.tasks.task import Task
 from bnviz.app.views.components import widgets
-from bnviz.common.arrays import Floats
-from bnviz.figures.layout import Arc
-from bnviz.figures.refractoring import MOST_DRAWN, Scene, is_small, opening_count
+from bnviz.figures.refractoring import MOST_DRAWN, opening_count
 from bnviz.model.work import WorkCounter
-from bnviz.proposals.elimination import elimination_proposal
 from bnviz.proposals.refractoring.added_arcs import GRAPH_SCOPES, INFORMATIVE, Refractoring
 
 _SCOPES = {
-    INFORMATIVE: "The arcs that lower the floor most",
-    "parents": "Arcs into the observations' parents",
-    "ancestors": "Every ancestor gains its shield",
-    "exact": "All that a floor of 0 needs",
+    INFORMATIVE: ("The most useful", "Those that lower the floor most"),
+    "parents": ("Into parents", "Only into the parents of observed nodes"),
+    "ancestors": ("Into ancestors", "Into every ancestor of the evidence, as in the paper"),
+    "exact": ("All that are needed", "As many as a floor of 0 takes"),
 }
 _TABLE_SIZES = [2**power for power in range(1, 21)]
+_USUAL_TABLE = 4096
 _MOST_INFORMATIVE = 100
 
 
@@ -32,7 +30,6 @@ _MOST_INFORMATIVE = 100
 class RefractorOptions:
     scope: str
     max_table: int
-    affected_only: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,16 +55,25 @@ class RefractorPlan:
         return {"scope": self.choices.scope, **limit, "max_table": self.choices.max_table}
 
 
+def details_choice(session: Session) -> Binding:
+    return session.choice("refractor_details", False, (False, True))
+
+
 def refractor_controls(session: Session) -> RefractorOptions:
-    large = not is_small(session.network)
-    usual = session.remembered(f"scope_{large}", INFORMATIVE if large else "ancestors", _SCOPES.__contains__)
-    scope = widgets.radio("Scope", _SCOPES, captions=list(_SCOPES.values()), binding=usual)
-    size = session.remembered("refractor_max_table", PARAMETERS["max_table"].default, _TABLE_SIZES.__contains__)
-    max_table = widgets.select_slider("Entries of the largest table", _TABLE_SIZES, binding=size)
-    affected_only = widgets.toggle(
-        "Only the affected nodes", binding=session.remembered(f"affected_only_{large}", large)
+    """The choices hold only while they are on screen."""
+    tip = "Which arcs may be added, how large the tables grow, and how close to the posterior a sampler can then get."
+    if not widgets.toggle("Show the details", help=tip, binding=details_choice(session)):
+        return RefractorOptions(INFORMATIVE, _USUAL_TABLE)
+    titles, captions = zip(*_SCOPES.values(), strict=True)
+    scope = widgets.radio(
+        "Which arcs to add (the scope)",
+        _SCOPES,
+        format_func=dict(zip(_SCOPES, titles, strict=True)).__getitem__,
+        captions=captions,
+        binding=session.choice("refractor_scope", INFORMATIVE, _SCOPES),
     )
-    return RefractorOptions(scope, max_table, affected_only)
+    size = session.choice("refractor_max_table", _USUAL_TABLE, _TABLE_SIZES)
+    return RefractorOptions(scope, widgets.select_slider("Entries of the largest table", _TABLE_SIZES, binding=size))
 
 
 def structure_key(session: Session, choices: RefractorOptions) -> tuple[object, ...]:
@@ -101,17 +107,6 @@ def count_binding(session: Session, choices: RefractorOptions, analysis: FloorAn
     )
 
 
-def scene_task(session: Session, plan: RefractorPlan) -> Task[Scene]:
-    """Taking arcs away leaves the nodes where they are."""
-    analysis, small = plan.analysis, is_small(session.network)
-    room = min(len(analysis.arc_scores), MOST_DRAWN) if small else max(plan.count, opening_count(analysis))
-
-    def work(_: Task[Any]) -> Scene:
-        return Scene.of(analysis, room, plan.choices.affected_only, aspect=1.4 if small else 1.25)
-
-    return session.task("refractor scene", (session.problem_key, plan.choices, room), work).wait_briefly()
-
-
 @lru_cache(maxsize=64)
 def _known_marks(key: object) -> dict[str, ScopeMark]:
     """They can take seconds, and a class asks for the same ones."""
@@ -133,10 +128,3 @@ def scope_marks(session: Session, plan: RefractorPlan, may_start: bool) -> dict[
     if may_start and len(known) < len(GRAPH_SCOPES):
         session.task("scope marks", key, work).wait_briefly()
     return dict(known)
-
-
-def elimination_task(session: Session, choices: RefractorOptions, scene: Scene) -> Task[dict[Arc, Floats]]:
-    def work(_: Task[Any]) -> dict[Arc, Floats]:
-        return scene.proposal_paths(elimination_proposal(scene.query, "min-fill", choices.max_table, matching=0))
-
-    return session.task("elimination", scene, work).wait_briefly()

@@ -1,49 +1,63 @@
-"""The live part of the Refractor page: the graph with its story, the floor with its slider, and the race."""
+"""The live part of the Refractor page: the graph, and beside it the payoff and the arcs, or the details."""
+
+from collections.abc import Callable
 
 from bnviz.app.live.content import Act, Content, joined
+from bnviz.app.state.proposal_tasks import posterior_estimate_task
 from bnviz.app.state.session import Session
 from bnviz.app.views.components import widgets
-from bnviz.app.views.components.markup import box, column, row, slider
+from bnviz.app.views.components.graph import once_laid_out, routed_drawing
+from bnviz.app.views.components.markup import box, column, row, slider, tag
 from bnviz.app.views.components.plot import plot
 from bnviz.app.views.components.text import Tile, caption_markup, notices, tiles
 from bnviz.app.views.controls.evidence import graph_clicked
-from bnviz.app.views.refractor.explanation import explanation
+from bnviz.app.views.refractor.explanation import about_arc, about_node, arc_list, cause_of, why_no_arc
+from bnviz.app.views.refractor.payoff import payoff_markup
 from bnviz.app.views.refractor.plan import (
     RefractorOptions,
     RefractorPlan,
     analysis_task,
     count_binding,
-    elimination_task,
-    scene_task,
+    details_choice,
     scope_marks,
 )
-from bnviz.app.views.refractor.race import race_panel, race_task, racing_setting
+from bnviz.app.views.refractor.race import race_panel, race_task, settings_of
 from bnviz.app.views.shell import compile_notices
 from bnviz.common.notation import compact
 from bnviz.figures.cards import Beliefs
+from bnviz.figures.drawing import Drawing
 from bnviz.figures.floors import floor_chart
-from bnviz.figures.layout import Arc
-from bnviz.figures.refractoring import MOST_DRAWN, is_small
+from bnviz.figures.layout.arranging import Arc
+from bnviz.figures.network import network_figure
+from bnviz.figures.refractoring import MOST_DRAWN, AddedArcs, cause_trace, elimination_figure, refractored_figure
+from bnviz.figures.style import VERMILLION
+from bnviz.model.active_path import ActivePath
+from bnviz.proposals.elimination import elimination_proposal
 from bnviz.proposals.refractoring.added_arcs import INFORMATIVE
 
+_LEAD = (
+    "Evidence makes its causes depend on each other, and refractoring gives the sampler extra arcs, "
+    "shown in red, so that it can draw them that way."
+)
 _GRAPHS = {
-    "Refractored": "Added arcs in red, as thick as their information",
-    "Original": "The network's own arcs",
-    "Elimination": "What elimination samples from: new arcs red, reversed blue, unused dotted",
+    "Refractored": "A thicker red arc teaches the sampler more.",
+    "Elimination": "What the Elimination sampler draws from instead: new arcs red, reversed ones blue, unused dotted.",
 }
+_MOST_NAMED = 45  # nodes; beyond that the graph is dots, and an arc's cause gets a picture of its own
+_CAUSE_FRAME = 330.0, 170.0
 
 
 def graph_control(session: Session) -> str:
-    """A small network's original is always in view."""
-    kinds = [kind for kind in _GRAPHS if kind != "Original" or not is_small(session.network)]
     return str(
-        widgets.radio("Graph", kinds, binding=session.remembered("refractor_graph", "Refractored", kinds.__contains__))
+        widgets.radio(
+            "Graph", _GRAPHS, horizontal=True, binding=session.choice("refractor_graph", "Refractored", _GRAPHS)
+        )
     )
 
 
 def use_in_explore(session: Session, choices: RefractorOptions) -> None:
     if plan := _plan(session, choices):
-        session.use(racing_setting(session, plan))
+        session.use(settings_of(session, plan)[1])
         session.redraw("Explore")
     else:
         session.say("info", "There is no refractoring to carry over yet.")
@@ -54,70 +68,110 @@ def _plan(session: Session, choices: RefractorOptions) -> RefractorPlan | None:
     return RefractorPlan(choices, analysis, count_binding(session, choices, analysis).value) if analysis else None
 
 
-def refractor_view(session: Session, choices: RefractorOptions, graph: str) -> Content | str:
-    if (plan := _plan(session, choices)) is None:
+def refractor_view(session: Session, choices: RefractorOptions, kind: str) -> Content:
+    plan = _plan(session, choices)
+    arc = _selected_arc(session, plan) if plan else None
+    cause = cause_of(plan.analysis, arc) if plan and arc else None
+
+    def clicked(click: Act) -> None:
+        session.preferences["selected_arc"] = session.problem_key, tuple(click.get("arc", ()))
+        graph_clicked(session, click)
+
+    if plan is None:
         error = analysis_task(session, choices).error
-        return notices([("error", str(error))] if error else compile_notices(session) or [("info", "Refractoring…")])
-    words = box("bnviz-scrolled", explanation(session, plan, _selected_arc(session, plan)))
-    numbers, floor, race = tiles(_trade_off(plan)), _floor(session, plan), race_panel(session, plan)
-    refractored = _graph(session, plan, "refractored", graph)
-    if is_small(session.network):
-        graphs = row(column(_graph(session, plan, "original", "Original")), column(refractored), share=1.2)
-        return column(
-            graphs, row(column(numbers, _slider(session, plan), words, share=1.25), column(floor), column(race))
-        )
-    return column(row(column(refractored, words, share=1.75), column(numbers, floor, _slider(session, plan), race)))
+        waiting = compile_notices(session) or [("info", "Looking for the arcs…")]
+        beside = column(notices([("error", str(error))] if error else waiting))
+    elif not plan.analysis.arc_scores:
+        beside = column(notices([("info", why_no_arc(plan.analysis))]))
+    else:
+        label, most = "Arcs added" if choices.scope == INFORMATIVE else "Arcs shown", len(plan.analysis.arc_scores)
+        count = slider(label, min(most, MOST_DRAWN), count_binding(session, choices, plan.analysis))
+        if arc:
+            story = joined(box("bnviz-story", about_arc(session, arc, cause, clicked)), _cause_picture(session, cause))
+        elif session.selected is not None:
+            story = box("bnviz-scrolled", about_node(plan, session.selected))
+        elif details_choice(session).value:
+            story = _details(session, plan)
+        else:
+            story = box("bnviz-scrolled", arc_list(plan, clicked))
+        beside = column(payoff_markup(session, plan), count, story)
+    graph = _graph(session, plan, kind, cause, clicked)
+    return column(tag("p", _LEAD, class_="bnviz-lead"), row(column(graph, share=1.5), beside))
 
 
 def _selected_arc(session: Session, plan: RefractorPlan) -> Arc | None:
-    analysis, arc = session.preferences.get("selected_arc", (None, None))
-    shown = analysis is plan.analysis and any(score.arc == arc for score in plan.analysis.arc_scores[: plan.count])
+    problem, arc = session.preferences.get("selected_arc", (None, None))
+    shown = problem == session.problem_key and any(score.arc == arc for score in plan.analysis.arc_scores[: plan.count])
     return arc if shown and session.selected is None else None
 
 
-def _graph(session: Session, plan: RefractorPlan, name: str, kind: str) -> Content | str:
-    def clicked(click: Act) -> None:
-        session.preferences["selected_arc"] = plan.analysis, tuple(click.get("arc", ()))
-        graph_clicked(session, click)
-
-    task = scene_task(session, plan)
-    # While more arcs are laid out, the earlier picture stays.
-    scene = session.preferences["refractor_scene"] = task.result or session.preferences.get("refractor_scene")
-    if task.error or scene is None or scene.analysis is not plan.analysis:
-        return notices([("error", str(task.error))] if task.error else [("info", "Laying out the graph…")])
-    exact = session.reference().wait_briefly().result
-    beliefs, text = Beliefs(exact=exact.marginals if exact else None), _GRAPHS[kind]
-    if kind == "Original":
-        figure = scene.original(beliefs, session.selected)
-    elif kind == "Elimination":
-        figure = scene.eliminated(
-            elimination_task(session, plan.choices, scene).result or {}, beliefs, session.selected
-        )
-    else:
-        figure = scene.refractored(beliefs, plan.count, session.selected, _selected_arc(session, plan))
-        text += "; absorbed dotted" * any(arc in scene.own_paths for arc in plan.refractoring.absorbed_arcs)
-        text += "; left out dashed" * any(arc in scene.new_paths for arc in plan.refractoring.left_out_arcs)
-    part = len(scene.drawing.place)
-    words = caption_markup(text + f" · {part:,} of {len(session.network):,} nodes" * (part < len(session.network)))
-    return joined(words, plot(name, figure, text, clicked, share=4.5, least=280))
+def _beliefs(session: Session) -> Beliefs:
+    reference = session.reference().wait_briefly()
+    if reference.result:
+        return Beliefs(exact=reference.result.marginals)
+    estimate = posterior_estimate_task(session).result if reference.done or reference.elapsed > 1 else None
+    return Beliefs(estimate.marginals if estimate else None)
 
 
-def _floor(session: Session, plan: RefractorPlan) -> Content:
+def _graph(
+    session: Session, plan: RefractorPlan | None, kind: str, cause: ActivePath | None, clicked: Callable[[Act], None]
+) -> Content:
+    query, beliefs = session.query, _beliefs(session)
+
+    def lay_out() -> AddedArcs:
+        drawing = routed_drawing(query.network)
+        if plan and kind == "Elimination":
+            return AddedArcs.of_proposal(elimination_proposal(query, "min-fill", plan.choices.max_table, matching=0))
+        return AddedArcs.of_analysis(plan.analysis) if plan else AddedArcs.of(drawing, ())
+
+    def draw(added: AddedArcs) -> Content:
+        if plan is None:
+            figure = network_figure(added.drawing, query, beliefs, session.selected)
+        elif kind == "Elimination":
+            figure = elimination_figure(query, added, beliefs, session.selected)
+        else:
+            figure = refractored_figure(plan.analysis, added, beliefs, plan.count, session.selected, cause)
+        estimated = " The beliefs are estimates." * (beliefs.estimate is not None)
+        figure["layout"]["meta"]["graph"]["note"] = f"Orange nodes are observed. {_GRAPHS[kind]}{estimated}"
+        return plot("refractored", figure, "The network with its added arcs", clicked, least=380)
+
+    return once_laid_out(session, "refractored", (query.network, plan and plan.analysis, kind), lay_out, draw)
+
+
+def _cause_picture(session: Session, cause: ActivePath | None) -> Content | str:
+    if cause is None or len(session.network) <= _MOST_NAMED:
+        return ""
+
+    def draw(drawing: Drawing) -> Content:
+        arcs, ends = [drawing.arcs, cause_trace(drawing, cause)], dict.fromkeys(cause.ends, VERMILLION)
+        figure = network_figure(drawing, session.query, _beliefs(session), None, ends, arcs)
+        return plot("cause", figure, "The path behind the arc", least=150)
+
+    nodes = sorted(cause.all_nodes)
+    return once_laid_out(session, "cause", cause, lambda: routed_drawing(cause.network, nodes, _CAUSE_FRAME), draw)
+
+
+def _details(session: Session, plan: RefractorPlan) -> Content:
     # The marks can take far longer than the race, so they let it go first.
     race = race_task(session, plan)
-    marks = scope_marks(session, plan, may_start=race.done or bool(race.result and race.result.learners))
-    return plot("floor", floor_chart(plan.analysis, plan.count, marks), "The KL floor against the number of arcs")
+    marks = scope_marks(session, plan, may_start=race.done or bool(race.result))
+    floor = plot(
+        "floor", floor_chart(plan.analysis, plan.count, marks), "The floor against the number of arcs", least=160
+    )
+    meaning = caption_markup("The floor is the least KL divergence from the posterior that these arcs allow, in nats.")
+    return joined(tiles(_trade_off(plan)), meaning, floor, race_panel(session, plan))
 
 
 def _trade_off(plan: RefractorPlan) -> list[Tile]:
-    refractoring, floors = plan.refractoring, plan.analysis.floors
-    before, after = refractoring.entries()
-    left_out = len(refractoring.left_out_arcs)
-    fall = (
-        f"{compact(floors[0])} → {'≈' * plan.analysis.estimated}{compact(floors[plan.added])}"
-        if floors
-        else "too costly"
+    analysis, (before, after), left_out = (
+        plan.analysis,
+        plan.refractoring.entries(),
+        len(plan.refractoring.left_out_arcs),
     )
+    if floors := analysis.floors:
+        fall = "KL floor", f"{compact(floors[0])} → {'≈' * analysis.estimated}{compact(floors[plan.added])}"
+    else:
+        fall = "Estimated fall of the floor", f"≈{compact(analysis.gains[plan.added])}"
     return [
         (
             "Arcs added",
@@ -126,11 +180,5 @@ def _trade_off(plan: RefractorPlan) -> list[Tile]:
             "A full table takes no more arcs.",
         ),
         ("Table entries", f"{after:,}", f"{before:,} before", "Of the evidence's ancestors."),
-        ("KL floor", fall, "in nats", "The least divergence from the posterior of any proposal on these arcs."),
+        (*fall, "in nats", "The least divergence from the posterior of any proposal on these arcs."),
     ]
-
-
-def _slider(session: Session, plan: RefractorPlan) -> Content | str:
-    most = min(len(plan.analysis.arc_scores), MOST_DRAWN)
-    label = "Arcs added" if plan.choices.scope == INFORMATIVE else "Arcs shown"
-    return slider(label, most, count_binding(session, plan.choices, plan.analysis)) if most else ""

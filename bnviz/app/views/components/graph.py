@@ -1,0 +1,38 @@
+"""A network's graph in a live part. Its layout is made in the background, since it can take seconds."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+from bnviz.app.live.content import Content
+from bnviz.app.state.session import Session
+from bnviz.app.views.components.markup import box
+from bnviz.figures.drawing import PANEL, Drawing, drawing_of
+from bnviz.figures.layout.arranging import Size
+from bnviz.model.network import Network
+
+Laid = TypeVar("Laid")
+
+_QUICK_LAYOUT = 0.7  # seconds
+
+
+def routed_drawing(network: Network, nodes: Sequence[int] | None = None, frame: Size = PANEL) -> Drawing:
+    drawing = drawing_of(network, nodes, frame)
+    assert drawing.bounds  # which routes the arcs
+    return drawing
+
+
+def once_laid_out(
+    session: Session, name: str, key: Hashable, lay_out: Callable[[], Laid], draw: Callable[[Laid], Content]
+) -> Content:
+    """Until then the network's earlier graph stays, and takes no clicks."""
+    task = session.task(f"layout of {name}", key, lambda _: lay_out())
+    if problem := task.wait(max(_QUICK_LAYOUT - task.elapsed, 0)).error:
+        raise problem
+    if task.result is not None:
+        session.last_graphs[name] = session.workspace.origin, (content := draw(task.result))
+        return content
+    origin, earlier = session.last_graphs.get(name, (None, Content()))
+    if origin != session.workspace.origin:
+        return box("bnviz-figure bnviz-waiting", "Laying out the graph…")
+    return replace(earlier, figures={key: data | {"clickable": False} for key, data in earlier.figures.items()})
