@@ -1,4 +1,4 @@
-"""Why two nodes depend on each other: a path between them that the evidence leaves open, in the sense of d-separation."""
+"""Why two nodes depend on each other: a path between them that the evidence leaves open (d-separation)."""
 
 from collections import deque
 from collections.abc import Collection, Iterator

@@ -81,9 +81,9 @@ def test_a_likelihood_joins_its_nodes_in_the_blanket_and_the_graph():
     assert set(markov_blanket(weighed, asia)) - set(markov_blanket(ASIA, asia)) == {smoke}
     drawing = drawing_of(weighed)
     spokes, _ = drawing.links
-    assert list(zip(spokes["x"], spokes["y"], strict=True))[1::3] == [
-        tuple(drawing.centres[n]) for n in sorted((asia, smoke))
-    ]
+    assert {tuple(drawing.centres[n].round(1)) for n in (asia, smoke)} <= set(
+        zip(spokes["x"], spokes["y"], strict=True)
+    )
     assert drawing_of(ASIA).links == []
 
 

@@ -31,3 +31,30 @@ def small_text(tab):
 
 def overlapping_text(tab, figure):
     return tab.plot(figure).evaluate(_OVERLAPS)
+
+
+_CROSSINGS = """(host) => {
+    const numbers = (box) => ["x", "y", "width", "height"].map((name) => Number(box.getAttribute(name)));
+    const boxes = [...host.querySelectorAll(".bnviz-box")].map(numbers), found = [];
+    const holds = ([x, y, w, h], [a, b], more) => a > x - more && a < x + w + more && b > y - more && b < y + h + more;
+    const overlap = ([x, y, w, h], [a, b, c, d]) => x < a + c && a < x + w && y < b + d && b < y + h;
+    boxes.forEach((box, k) => boxes.slice(k + 1).some((other) => overlap(box, other)) && found.push(`box ${box}`));
+    const outlines = [...host.querySelectorAll('.bnviz-graph > :first-child [fill="none"]')].map((p) => p.getAttribute("d"));
+    for (const line of outlines.join("").split("M").slice(1)) {
+        const points = line.split("L").map((point) => point.split(",").map(Number));
+        const others = boxes.filter((box) => !holds(box, points[0], 1.5) && !holds(box, points.at(-1), 1.5));
+        points.slice(1).forEach(([x, y], k) => {
+            const [a, b] = points[k], steps = Math.hypot(x - a, y - b) / 3;
+            for (let step = 0; step < steps; step++) {
+                const point = [a + ((x - a) * step) / steps, b + ((y - b) * step) / steps];
+                if (others.some((box) => holds(box, point, 0))) return found.push(`arc at ${point}`);
+            }
+        });
+    }
+    return boxes.length && outlines.length ? found : ["nothing is drawn"];
+}"""
+
+
+def crossings(tab, figure):
+    """Boxes that overlap, and arcs that pass under a box other than their ends', in the SVG on screen."""
+    return tab.plot(figure).evaluate(_CROSSINGS)

@@ -21,12 +21,17 @@ def wait_for_nodes(tab, count, arcs):
     tab.settle()
 
 
-def drag(tab, parent, child):
-    start, end = (tab.target_position("build", name) for name in (parent, child))
-    tab.page.mouse.move(*start)
+def drag_to(tab, end):
     tab.page.mouse.down()
     tab.page.mouse.move(*end, steps=3)
     tab.page.mouse.up()
+
+
+def drag(tab, parent, child):
+    """From the handle that appears under the parent."""
+    tab.page.mouse.move(*tab.target_position("build", parent))
+    tab.page.locator(".bnviz-handle").hover()
+    drag_to(tab, tab.target_position("build", child))
 
 
 def fill_table(tab, node, *numbers):
@@ -135,3 +140,20 @@ def test_one_changed_probability_on_alarm_gives_pgmpys_answer_for_the_exported_f
     tab.page.keyboard.press("Escape")
     tab.press("Reset")
     expect(box(tab, "P(HYPOVOLEMIA = TRUE)")).to_have_value("0.2")
+
+
+def test_a_node_stays_where_it_is_dragged(open_tab):
+    tab = open_tab("build?network=car")
+    other, (x, y) = (tab.target_position("build", name) for name in ("No_start", "Late"))
+    tab.page.mouse.move(x, y)
+    drag_to(tab, (x - 120, y - 10))
+    expect(tab.button("Undo")).to_have_attribute("title", "Undo: moved Late (Ctrl+Z)")
+    tab.wait_for_figure(
+        "build",
+        f"layout.meta.targets.some(t => t.tip.startsWith('Late') && t.box[2] + graph.getBoundingClientRect().left < {x})",
+    )
+    assert tab.target_position("build", "Late") == pytest.approx([x - 120, y - 10], abs=2)
+    assert tab.target_position("build", "No_start") == pytest.approx(other, abs=2)
+    centres = tab.figure("build")["layout"]["meta"]["graph"]["centres"]
+    tab.reload()
+    assert tab.figure("build")["layout"]["meta"]["graph"]["centres"] == centres

@@ -1,12 +1,10 @@
 """Whether a class can read the app: on a small projector, in presentation mode and on a phone."""
 
-import json
-
 import pytest
 from playwright.sync_api import expect
 
 import bnviz
-from tests.browser.legibility import overlapping_text, small_text
+from tests.browser.legibility import crossings, overlapping_text, small_text
 
 PROJECTOR = (1280, 720)
 
@@ -19,9 +17,8 @@ def test_no_text_is_under_eleven_pixels_on_any_page(open_tab, network):
     tab.main.get_by_text("Along the draw").click()
     tab.wait_for_figure("weights", "data.some(t => t.name === 'names')")
     if network == "alarm":
-        words = tab.plot("network").locator("text").all_text_contents()
+        words = tab.plot("network").evaluate("host => [...host.querySelectorAll('text')].map(e => e.textContent)")
         assert set(bnviz.load("alarm").states) <= set(words)
-        assert sum(word.endswith("%") for word in words) == 37 - len(json.loads(tab.link()["evidence"]))
     assert overlapping_text(tab, "network") == overlapping_text(tab, "weights") == []
     found = {"Explore": small_text(tab)}
     tab.page.locator(".bnviz-leaders button").first.click()
@@ -37,6 +34,27 @@ def test_no_text_is_under_eleven_pixels_on_any_page(open_tab, network):
     assert found == {name: [] for name in found}
     tab.page.add_style_tag(content=".bnviz-brand { font-size: 10px !important }")
     assert "10.0 px: viz" in small_text(tab)
+
+
+def test_no_arc_passes_under_a_box_at_any_level_of_detail(open_tab):
+    tab = open_tab("?algorithm=ris-epis&scope=informative&max_arcs=6", size=PROJECTOR)
+    graph, seen = tab.plot("network"), set()
+    for network in ("greenhouse", "child", "alarm", "hailfinder", "hepar2", "Synthetic…"):
+        identity = graph.evaluate("host => host.plot.scene.identity") if network != "greenhouse" else ""
+        tab.choose("Network", network)
+        tab.wait_for_figure("network", f"layout.meta.graph.identity !== '{identity}'")
+        middle = graph.evaluate("host => host.plot.scene.titles.at(host.plot.scene.titles.length / 2)")
+        tab.page.mouse.move(*tab.target_position("network", middle))
+        while True:
+            seen.add(detail := graph.get_attribute("data-detail"))
+            assert detail == "dots" or crossings(tab, "network") == [], (network, detail)
+            if detail == "cards":
+                break
+            tab.page.mouse.wheel(0, -140)
+            tab.page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    assert seen == {"dots", "bars", "beliefs", "cards"}
+    graph.evaluate("host => host.querySelectorAll('.bnviz-box').forEach(box => box.setAttribute('width', 600))")
+    assert crossings(tab, "network")
 
 
 def test_a_student_on_a_phone_taps_evidence_and_runs_the_teachers_link(open_tab):

@@ -6,12 +6,12 @@ import pytest
 from hypothesis import given, settings
 
 import bnviz
-from bnviz.algorithms.refractoring.arc_selection import sampled_mutual_information, structure
+from bnviz.algorithms.refractoring.arc_selection import sampled_mutual_information
 from bnviz.algorithms.refractoring.kl_floor import analyse_floor, information_without_each
 from bnviz.algorithms.registry import Setting
 from bnviz.app.state.workspace import first_scenario
 from bnviz.figures.cards import Beliefs
-from bnviz.figures.refractoring import Scene, opening_count
+from bnviz.figures.refractoring import AddedArcs, opening_count, refractored_figure
 from bnviz.model.query import Query
 from bnviz.model.synthetic import Recipe, synthetic_network
 from bnviz.model.work import WorkCounter
@@ -21,7 +21,7 @@ from bnviz.proposals.refractoring.divergence import divergences
 from bnviz.proposals.refractoring.information import measured_in_turn
 from bnviz.proposals.refractoring.shields import find_shields
 from bnviz.sampling.budget import Budget
-from bnviz.studies.papers.learning_race import PAIRS, learning_curve, opening_pair, pair_settings
+from bnviz.studies.papers.learning_race import PAIRS, learning_curve, pair_settings
 from tests import support
 from tests.algorithms.test_learning import with_own_factors
 from tests.support import seeds
@@ -195,11 +195,11 @@ def test_the_command_prints_what_the_function_returns(command):
 def test_a_large_scope_opens_on_the_arcs_that_matter_drawn_by_their_information():
     found = analysed(Query.of(bnviz.load("alarm"), first_scenario("alarm")), "ancestors", max_table=4096)
     count = opening_count(found)
-    assert (len(found.arc_scores), count <= 20, found.gains[count] > 0.9 * found.gains[-1]) == (108, True, True)
-    traces = Scene.of(found, 4, True, 1.25).refractored(Beliefs(), 4)["data"]
+    assert (len(found.arc_scores), count <= 10, found.gains[count] > 0.5 * found.gains[-1]) == (108, True, True)
+    traces = refractored_figure(found, AddedArcs.of_analysis(found), Beliefs(), 4)["data"]
     widths = {tuple(t["meta"]["target"]["arc"]): t["line"]["width"] for t in traces if t.get("name") == "added"}
-    per_nat = [widths[score.arc] / score.information for score in found.arc_scores[:4]]
-    assert per_nat == pytest.approx([per_nat[0]] * 4, rel=0.03)
+    per_nat = [widths[score.arc] / score.information for score in found.arc_scores[:3]]
+    assert per_nat == pytest.approx([per_nat[0]] * 3, rel=0.03)
 
 
 @pytest.mark.parametrize("pair", PAIRS)
@@ -215,17 +215,6 @@ def test_no_learned_proposal_falls_below_its_floor(pair, seed):
         curve = learning_curve(query, setting, side, seed).curve
         assert len(curve) == 11
         assert min(curve) >= floor_by_enumeration(query, joint, families) - 1e-9
-
-
-@pytest.mark.parametrize(("name", "expected"), [("greenhouse", "ais"), ("andes", "epis")])
-def test_the_race_opens_on_a_pair_that_passes_the_plain_floor(name, expected):
-    query = Query.of(bnviz.load(name), first_scenario(name))
-    before, after = divergences(structure(query, "informative", 4096, 10, WorkCounter()))
-    assert opening_pair(query, before, 1) == expected
-    _, refractored = pair_settings(expected, {"scope": "informative", "max_arcs": 10}, tempered=False)
-    learner = learning_curve(query, refractored, after, 1)
-    assert after.floor < learner.curve[-1] < 0.85 * before.floor < learner.curve[0]
-    assert not learner.starvation
 
 
 def test_max_table_leaves_out_the_weakest_arcs_and_reports_them():

@@ -24,9 +24,9 @@ def as_placed(sizes: Floats, positions: Floats, arcs: Sequence[Arc], frame: Size
     is_given = ~np.isnan(positions[:, 0])
     scale = _scale(sizes[is_given], positions[is_given], frame)
     centres = np.full_like(positions, np.nan)
-    for node in np.flatnonzero(is_given):
+    for node in np.flatnonzero(is_given).tolist():
         centres[node] = free_place(sizes, centres, node, positions[node] * scale, _GAP - 0.1)
-    for node in np.flatnonzero(~is_given):
+    for node in np.flatnonzero(~is_given).tolist():
         centres[node] = free_place(sizes, centres, node, _near_relatives(sizes, centres, node, arcs), _NEW_NODE_GAP)
     return centres, scale
 

@@ -8,6 +8,7 @@ from math import inf
 import numpy as np
 
 from bnviz.algorithms.registry import Setting
+from bnviz.common.notation import counted
 from bnviz.errors import NoWeightError, ParameterError
 from bnviz.exact.solve import Posterior
 from bnviz.model.network import Network
@@ -16,7 +17,6 @@ from bnviz.model.work import never_cancelled
 from bnviz.sampling.budget import Budget
 from bnviz.sampling.random_evidence import random_evidence, random_nodes
 from bnviz.studies.cases.reference import Reference
-from bnviz.studies.statistics.verdict import counted
 
 MOST_CASES = 100_000
 FEWEST_FRESH_CASES = 30

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from bnviz.common.notation import counted
 from bnviz.studies.running.measure import Record
 from bnviz.studies.statistics.summary import errors, log_ratios, paired_ratio
-from bnviz.studies.statistics.verdict import PRACTICAL, TIE, Outcome, Ratio, counted, times
+from bnviz.studies.statistics.verdict import PRACTICAL, TIE, Outcome, Ratio, times
 
 SAMPLES, WORK, TIME = "equal samples", "equal work", "equal time"
 BUDGETS = (SAMPLES, WORK, TIME)

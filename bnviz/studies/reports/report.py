@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 
 from bnviz.algorithms.parameters import PARAMETERS, show
 from bnviz.algorithms.registry import Setting
+from bnviz.common.notation import counted
 from bnviz.errors import listed
 from bnviz.studies.reports.caveats import caveats
 from bnviz.studies.result import TUNE, StudyResult
 from bnviz.studies.statistics.summary import Standing, failures, shown_error, standings, switched_off, unresolved
-from bnviz.studies.statistics.verdict import FEWEST_CASES, Outcome, Ratio, counted
+from bnviz.studies.statistics.verdict import FEWEST_CASES, Outcome, Ratio
 from bnviz.studies.tuning.no_effect import no_effect_sentences
 from bnviz.studies.tuning.recommendation import Edge, Influence, Recommendation, edges
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from bnviz.common.arrays import Floats
 from bnviz.common.clock import one_time_cost
+from bnviz.common.notation import counted
 
 # The fewest cases in which a clean sweep has a chance under 5% between equals.
 FEWEST_CASES = 6
@@ -95,7 +96,3 @@ class Ratio:
 
 def times(ratio: float) -> str:
     return f"{ratio:.2f}" if 0.1 <= ratio < 10 else f"{ratio:,.0f}" if 10 <= ratio < 1e5 else f"{ratio:.2g}"
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"

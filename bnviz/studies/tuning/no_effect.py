@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 
 from bnviz.algorithms.parameters import PARAMETERS, Value, show
 from bnviz.algorithms.registry import Setting
+from bnviz.common.notation import counted
 from bnviz.errors import BnvizError
 from bnviz.sampling.budget import DEFAULT_SAMPLES, Budget
 from bnviz.studies.cases.case_set import Case
 from bnviz.studies.running.runner import StudyRunner
-from bnviz.studies.statistics.verdict import counted
 from bnviz.studies.tuning.search import Grid, in_rising_order, is_number, setting_at, values_beyond
 
 _SHORT = Budget(4096)

@@ -26,7 +26,7 @@ export function drawBox(picture, node, asked) {
     node.evidence || !node.heat
       ? ""
       : rect(left, top, width, head, `rx="3" fill="${colours.heat}" opacity="${0.55 * node.heat}"`),
-    type.text(node.x, top + head / 2, type.fitted(node.title, width - 1, 600), "middle", 'font-weight="600"'),
+    type.title(node.x, top + head / 2, node.title, width - 3),
     detail === "cards" ? rows(picture, node, top + head + zoom, asked) : summary(picture, node, top + head),
     rect(
       left,

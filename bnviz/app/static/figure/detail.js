@@ -25,6 +25,7 @@ import { TYPE } from "./svg.js";
  * @property {Record<string, string>} palette
  * @property {{title: string, ends: string[], strengths: number[], words: string[], leadersTitle: string,
  *   leaders: [number, string][]} | null} colouring
+ * @property {number[]} [closeUp] The places of some nodes, which the view moves to.
  * @property {string} [note]
  * @property {boolean} [steady] Whether the view holds still through edits.
  * @property {string[]} [names]

@@ -7,7 +7,7 @@ import { rect, rounded, Shapes } from "./svg.js";
  * @typedef {import("./picture.js").Node} Node
  */
 
-const [MOST_NAMED_IN_A_CROWD, ROOMY] = [14, 42];
+const [MOST_NAMED_IN_A_CROWD, ROOMY] = [14, 75];
 const LABEL_HEIGHT = 15;
 const DIRECTIONS = [0, 4, 6, 2, 7, 1, 5, 3].map((eighth) => [
   Math.cos((eighth * Math.PI) / 4),
@@ -47,7 +47,7 @@ export function drawNames(picture, dots) {
   const leaders = scene.colouring?.leaders.map(([node]) => node) ?? [];
   const weight = (/** @type {Node} */ node) => {
     if (scene.outlines[node.place]) return node.place === scene.selected ? 4 : 3;
-    return leaders.includes(node.id) ? 2 : Number(node.evidence !== "");
+    return leaders.includes(node.id) ? 2 : node.evidence ? 0.6 : node.heat * Number(node.heat > 0.3);
   };
   const isRoomy = picture.spacing > ROOMY;
   const wanted = dots.filter((node) => isRoomy || weight(node)).sort((a, b) => weight(b) - weight(a));
@@ -63,7 +63,7 @@ export function drawNames(picture, dots) {
     if (!isRoomy && plates.length >= 2 * MOST_NAMED_IN_A_CROWD && weight(node) < 3) return "";
     const words = type.fitted(node.title, 130);
     const half = [type.width(words) / 2 + 3, LABEL_HEIGHT / 2];
-    const places = (weight(node) ? [5, 14, 26, 42] : [5, 11]).flatMap((gap) =>
+    const places = (weight(node) ? [9, 18, 30, 44] : [7, 13]).flatMap((gap) =>
       DIRECTIONS.map((way) => {
         const tip = [node.x, node.y].map((at, k) => at + way[k] * (radiusOf(node) + gap));
         return {

@@ -114,6 +114,7 @@ export class Graph extends Frame {
     if (chosen && isFromElsewhere && (!view.isWhole || this.#detailAt(view.scales) === "dots")) this.#visit(chosen);
     else if (chosen && (reselected || resized) && !this.#flight && !view.isWhole)
       view.reveal(chosen, scene.sizes[scene.selected ?? 0]);
+    if (String(scene.closeUp) !== String(before?.closeUp)) this.#closeIn(scene.closeUp ?? []);
     if (reselected) this.#clicked = undefined;
     this.#paint();
   }
@@ -151,6 +152,22 @@ export class Graph extends Frame {
       Math.max(1.05 * least, this.view.scales[k]),
     );
     this.#fly(this.#detailAt(this.view.scales) === "dots" ? forCards : undefined, centre);
+  }
+
+  /** @param {number[]} places */
+  #closeIn(places) {
+    const { view, scene } = this;
+    if (!places.length || this.#detailAt(view.fitting) !== "dots") return this.#fly(view.fitting, view.centre);
+    const spans = [0, 1]
+      .map((k) => places.map((place) => scene.centres[place][k]))
+      .map((all) => [Math.min(...all), Math.max(...all)]);
+    const factor = Math.min(...spans.map(([low, high], k) => view.size[k] / (high - low + 200) / view.fitting[k]));
+    const named = leastScales(scene, "bars", this.#type);
+    const scales = view.fitting.map((scale, k) => Math.max(Math.min(factor * scale, 1.25 * named[k]), scale));
+    this.#fly(
+      scales,
+      spans.map(([low, high]) => (low + high) / 2),
+    );
   }
 
   /**

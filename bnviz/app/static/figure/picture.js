@@ -125,7 +125,7 @@ export class Picture {
     return scene.nodes.map((id, place) => {
       const [[x, y], states, first] = [this.at(scene.centres[place]), scene.states[place], next];
       const isDot = this.detail === "dots" || crowded.has(place);
-      const half = isDot ? Array(2).fill(clamp(this.spacing * 0.17, 2, 7)) : this.#halfBox(place);
+      const half = isDot ? Array(2).fill(clamp(9 * this.view.scales[1], 2, 6)) : this.#halfBox(place);
       const [title, evidence, heat] = [
         scene.titles[place],
         scene.evidence[place],

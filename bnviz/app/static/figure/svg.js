@@ -79,6 +79,17 @@ export class Type {
     return "";
   }
 
+  /**
+   * A name that is a little too long for its room is set narrower rather than cut.
+   * @type {(x: number, middle: number, name: string, room: number) => string}
+   */
+  title(x, middle, name, room) {
+    const words = this.fitted(name, 1.14 * room, 600);
+    const narrower =
+      this.width(words, 600) > room ? ` textLength="${rounded(room)}" lengthAdjust="spacingAndGlyphs"` : "";
+    return this.text(x, middle, words, "middle", `font-weight="600"${narrower}`);
+  }
+
   /** @type {(x: number, middle: number, words: string, anchor: string, more?: string) => string} */
   text(x, middle, words, anchor, more = "") {
     return `<text x="${rounded(x)}" y="${rounded(middle + 0.34 * this.size)}" text-anchor="${anchor}" ${more}>${escaped(words)}</text>`;

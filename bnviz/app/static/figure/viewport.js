@@ -2,6 +2,7 @@
 
 import { clamp } from "./frame.js";
 
+const MARGINS = [2, 8];
 const MOST_STRETCH = 2.5; // of one axis over the other
 
 export class Viewport {
@@ -18,7 +19,7 @@ export class Viewport {
    * @param {number[]} largest The scales beyond which a tiny network would look blown up.
    */
   frame(bounds, size, largest) {
-    const scales = [0, 1].map((k) => Math.min((size[k] - 2) / (bounds[k + 2] - bounds[k]), largest[k]));
+    const scales = [0, 1].map((k) => Math.min((size[k] - MARGINS[k]) / (bounds[k + 2] - bounds[k]), largest[k]));
     [this.bounds, this.size] = [bounds, size];
     this.fitting = scales.map((scale, k) => Math.min(scale, MOST_STRETCH * scales[1 - k]));
     return this;

@@ -7,13 +7,12 @@ from bnviz.app.state.editor import Editor
 from bnviz.app.state.session import Session
 from bnviz.app.views.build import fit_view, text_view
 from bnviz.app.views.build.build_state import CASES, NODE, build_state, is_blank, show_blank, show_side
-from bnviz.app.views.learn.control import moved
 from bnviz.editing import states, structure, tables
 from bnviz.editing.edit import Edit, node_named
 from bnviz.editing.pasting import paste_table
 from bnviz.editing.typed import probability_in
 from bnviz.errors import NetworkError
-from bnviz.figures.positions import tidied
+from bnviz.figures.positions import moved, tidied
 from bnviz.model.network import Network
 
 _OUTDATED = "The node changed before this arrived, so it was left as it is. Please try again."

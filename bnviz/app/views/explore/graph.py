@@ -10,6 +10,7 @@ from bnviz.app.tasks.task import Task
 from bnviz.app.views.components.graph import once_laid_out, routed_drawing
 from bnviz.app.views.components.plot import Choices, plot
 from bnviz.app.views.controls.evidence import graph_clicked
+from bnviz.common.notation import counted
 from bnviz.figures.drawing import PANEL
 from bnviz.figures.network import Colouring, network_figure, own_arcs
 from bnviz.figures.node_summary import COLOURINGS, NodeSummary
@@ -56,7 +57,7 @@ def graph(session: Session, summary: NodeSummary) -> Content:
         figure["layout"]["meta"]["graph"]["note"] = f"Red: {shown}{counted(len(added), 'added arc')}" * bool(added)
         return plot("network", figure, "The network", clicked, colourings, glides=session.is_paced)
 
-    return once_laid_out(session, "network", (network, alone and tuple(alone), added), lay_out, draw)
+    return once_laid_out(session, "network", (network, tuple(alone or ()), added), lay_out, draw)
 
 
 def _explained(colouring: Colouring, kind: str, session: Session, blame: Task[Blame | None] | None) -> Colouring:

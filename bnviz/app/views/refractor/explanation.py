@@ -63,10 +63,10 @@ def about_arc(session: Session, arc: Arc, cause: ActivePath | None, on_click: Ha
     query = session.query
     parent, child = (query.network.nodes[node].title for node in arc)
     title = tag("b", escape(f"Why {parent} → {child}?")) + button("×", {}, "Back to the list of arcs")
-    reason = f"{parent} and {child} are linked by {cause}{_openers(query, cause)}. " if cause else ""
+    reason = f"The two are linked by {cause}{_openers(query, cause)}. " if cause else ""
     return joined(
         panel("arc", tag("div", title, class_="bnviz-title"), on_click),
-        tag("p", escape(f"{reason}So the state of {parent} tells the sampler what to draw for {child}:")),
+        tag("p", escape(f"{reason}So the state of the first tells the sampler what to draw for the second:")),
         _dependence(session, arc),
     )
 
@@ -110,9 +110,11 @@ def dependence_markup(query: Query, arc: Arc, joint: Floats, estimated: bool) ->
             cells = "".join(tag("td", percent(p), class_="number share", style=f"--share:{p:.1%}") for p in shares)
         return tag("tr", tag("td", escape(parent.states[row])) + cells)
 
-    head = tag("th", escape(f"If {parent.title} is"))
+    head = tag("th", "If it is")
     head += "".join(tag("th", escape(child.states[column]), class_="number") for column in columns)
-    title = tag("caption", escape(f"{'Estimated belief' if estimated else 'Belief'} in {child.title}"))
+    title = tag(
+        "caption", escape(f"{'Estimated belief' if estimated else 'Belief'} in {child.title}, given {parent.title}")
+    )
     return tag("div", tag("table", title + tag("tr", head) + "".join(map(line, rows))), class_="bnviz-table")
 
 

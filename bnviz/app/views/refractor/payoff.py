@@ -33,7 +33,7 @@ def payoff_markup(session: Session, plan: RefractorPlan) -> str:
     if task.error:
         return notices([("error", str(task.error))])
     payoff = task.result
-    errors = payoff.typical if payoff else [None, None]
+    errors: list[float | None] = payoff.typical if payoff else [None, None]
     labels = "Without", f"With {counted(plan.added, 'arc')}"
     bars = "".join(_bar(label, error, errors, bool(payoff)) for label, error in zip(labels, errors, strict=True))
     title = f"{'Estimated error' if payoff and payoff.estimated else 'Error'} of the beliefs, at equal work"

@@ -113,7 +113,7 @@ def _known_marks(key: object) -> dict[str, ScopeMark]:
     return {}
 
 
-def scope_marks(session: Session, plan: RefractorPlan, may_start: bool) -> dict[str, ScopeMark]:
+def scope_marks(session: Session, plan: RefractorPlan) -> dict[str, ScopeMark]:
     """Those that are known so far."""
     key = session.problem_key, plan.choices.max_table
     known = _known_marks(key)
@@ -125,6 +125,6 @@ def scope_marks(session: Session, plan: RefractorPlan, may_start: bool) -> dict[
                     plan.analysis, scope, key[1], limits().memory, WorkCounter(task.check_cancelled)
                 )
 
-    if may_start and len(known) < len(GRAPH_SCOPES):
+    if len(known) < len(GRAPH_SCOPES):
         session.task("scope marks", key, work).wait_briefly()
     return dict(known)

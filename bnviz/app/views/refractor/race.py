@@ -10,9 +10,9 @@ from bnviz.app.state.session import Session
 from bnviz.app.tasks.limits import limits
 from bnviz.app.tasks.task import Task
 from bnviz.app.views.components import widgets
-from bnviz.app.views.components.markup import action_button, choices, toolbar
+from bnviz.app.views.components.markup import action_button, toolbar
 from bnviz.app.views.components.plot import plot
-from bnviz.app.views.components.text import caption_markup, notices
+from bnviz.app.views.components.text import notices
 from bnviz.app.views.refractor.plan import RefractorPlan, structure_key
 from bnviz.figures.floors import DIVERGENCE_AXIS, STAGE_AXIS, race_chart
 from bnviz.figures.style import Figure, empty
@@ -43,7 +43,7 @@ def settings_of(session: Session, plan: RefractorPlan) -> tuple[Setting, Setting
 
 def race_task(session: Session, plan: RefractorPlan) -> Task[Race]:
     query, settings = session.query, settings_of(session, plan)
-    seed = session.workspace.seed + session.preferences.get("races", 0)
+    seed = session.workspace.seed
 
     def work(task: Task[Any]) -> Race:
         before, race = plan.analysis.before, Race()
@@ -62,20 +62,18 @@ def race_task(session: Session, plan: RefractorPlan) -> Task[Race]:
 
 
 def race_panel(session: Session, plan: RefractorPlan) -> Content:
-    def again() -> None:
-        session.preferences["races"] = session.preferences.get("races", 0) + 1
-
     task = race_task(session, plan)
     race = task.result
     starved = (
         next((learner.starvation for learner in reversed(race.learners) if learner.starvation), "") if race else ""
     )
     if race and not race.learners:
-        return toolbar(caption_markup("Learner"), choices("Learner", PAIRS, pair_choice(session)))
+        return joined(
+            notices(
+                [("info", "This chart needs exact posteriors, which are out of reach here. The errors above do not.")]
+            )
+        )
     return joined(
-        toolbar(
-            caption_markup("Learner"), choices("Learner", PAIRS, pair_choice(session)), action_button("Again", again)
-        ),
         _starvation(session, starved),
         plot("race", _figure(task), "The divergence of the learned proposals", least=170, glides=not task.done),
     )

@@ -7,7 +7,7 @@ from bnviz.app.state.proposal_tasks import posterior_estimate_task
 from bnviz.app.state.session import Session
 from bnviz.app.views.components import widgets
 from bnviz.app.views.components.graph import once_laid_out, routed_drawing
-from bnviz.app.views.components.markup import box, column, row, slider, tag
+from bnviz.app.views.components.markup import box, choices, column, row, slider, tag, toolbar
 from bnviz.app.views.components.plot import plot
 from bnviz.app.views.components.text import Tile, caption_markup, notices, tiles
 from bnviz.app.views.controls.evidence import graph_clicked
@@ -21,30 +21,28 @@ from bnviz.app.views.refractor.plan import (
     details_choice,
     scope_marks,
 )
-from bnviz.app.views.refractor.race import race_panel, race_task, settings_of
+from bnviz.app.views.refractor.race import pair_choice, race_panel, settings_of
 from bnviz.app.views.shell import compile_notices
 from bnviz.common.notation import compact
 from bnviz.figures.cards import Beliefs
-from bnviz.figures.drawing import Drawing
 from bnviz.figures.floors import floor_chart
 from bnviz.figures.layout.arranging import Arc
 from bnviz.figures.network import network_figure
-from bnviz.figures.refractoring import MOST_DRAWN, AddedArcs, cause_trace, elimination_figure, refractored_figure
-from bnviz.figures.style import VERMILLION
+from bnviz.figures.refractoring import MOST_DRAWN, AddedArcs, elimination_figure, refractored_figure
 from bnviz.model.active_path import ActivePath
 from bnviz.proposals.elimination import elimination_proposal
 from bnviz.proposals.refractoring.added_arcs import INFORMATIVE
+from bnviz.studies.papers.learning_race import PAIRS
 
 _LEAD = (
     "Evidence makes its causes depend on each other, and refractoring gives the sampler extra arcs, "
     "shown in red, so that it can draw them that way."
 )
+_CHARTS = "Floor", "Learning"
 _GRAPHS = {
     "Refractored": "A thicker red arc teaches the sampler more.",
     "Elimination": "What the Elimination sampler draws from instead: new arcs red, reversed ones blue, unused dotted.",
 }
-_MOST_NAMED = 45  # nodes; beyond that the graph is dots, and an arc's cause gets a picture of its own
-_CAUSE_FRAME = 330.0, 170.0
 
 
 def graph_control(session: Session) -> str:
@@ -68,8 +66,8 @@ def _plan(session: Session, choices: RefractorOptions) -> RefractorPlan | None:
     return RefractorPlan(choices, analysis, count_binding(session, choices, analysis).value) if analysis else None
 
 
-def refractor_view(session: Session, choices: RefractorOptions, kind: str) -> Content:
-    plan = _plan(session, choices)
+def refractor_view(session: Session, options: RefractorOptions, kind: str) -> Content:
+    plan = _plan(session, options)
     arc = _selected_arc(session, plan) if plan else None
     cause = cause_of(plan.analysis, arc) if plan and arc else None
 
@@ -78,16 +76,16 @@ def refractor_view(session: Session, choices: RefractorOptions, kind: str) -> Co
         graph_clicked(session, click)
 
     if plan is None:
-        error = analysis_task(session, choices).error
+        error = analysis_task(session, options).error
         waiting = compile_notices(session) or [("info", "Looking for the arcs…")]
         beside = column(notices([("error", str(error))] if error else waiting))
     elif not plan.analysis.arc_scores:
         beside = column(notices([("info", why_no_arc(plan.analysis))]))
     else:
-        label, most = "Arcs added" if choices.scope == INFORMATIVE else "Arcs shown", len(plan.analysis.arc_scores)
-        count = slider(label, min(most, MOST_DRAWN), count_binding(session, choices, plan.analysis))
+        label, most = "Arcs added" if options.scope == INFORMATIVE else "Arcs shown", len(plan.analysis.arc_scores)
+        count = slider(label, min(most, MOST_DRAWN), count_binding(session, options, plan.analysis))
         if arc:
-            story = joined(box("bnviz-story", about_arc(session, arc, cause, clicked)), _cause_picture(session, cause))
+            story = box("bnviz-scrolled bnviz-story", about_arc(session, arc, cause, clicked))
         elif session.selected is not None:
             story = box("bnviz-scrolled", about_node(plan, session.selected))
         elif details_choice(session).value:
@@ -133,33 +131,25 @@ def _graph(
             figure = refractored_figure(plan.analysis, added, beliefs, plan.count, session.selected, cause)
         estimated = " The beliefs are estimates." * (beliefs.estimate is not None)
         figure["layout"]["meta"]["graph"]["note"] = f"Orange nodes are observed. {_GRAPHS[kind]}{estimated}"
+        if cause:
+            figure["layout"]["meta"]["graph"]["closeUp"] = sorted(cause.all_nodes)
         return plot("refractored", figure, "The network with its added arcs", clicked, least=380)
 
     return once_laid_out(session, "refractored", (query.network, plan and plan.analysis, kind), lay_out, draw)
 
 
-def _cause_picture(session: Session, cause: ActivePath | None) -> Content | str:
-    if cause is None or len(session.network) <= _MOST_NAMED:
-        return ""
-
-    def draw(drawing: Drawing) -> Content:
-        arcs, ends = [drawing.arcs, cause_trace(drawing, cause)], dict.fromkeys(cause.ends, VERMILLION)
-        figure = network_figure(drawing, session.query, _beliefs(session), None, ends, arcs)
-        return plot("cause", figure, "The path behind the arc", least=150)
-
-    nodes = sorted(cause.all_nodes)
-    return once_laid_out(session, "cause", cause, lambda: routed_drawing(cause.network, nodes, _CAUSE_FRAME), draw)
-
-
 def _details(session: Session, plan: RefractorPlan) -> Content:
-    # The marks can take far longer than the race, so they let it go first.
-    race = race_task(session, plan)
-    marks = scope_marks(session, plan, may_start=race.done or bool(race.result))
-    floor = plot(
-        "floor", floor_chart(plan.analysis, plan.count, marks), "The floor against the number of arcs", least=160
+    view = session.choice("refractor_chart", _CHARTS[0], _CHARTS)
+    if view.value == "Floor":
+        figure = floor_chart(plan.analysis, plan.count, scope_marks(session, plan))
+        chart = plot("floor", figure, "The floor against the number of arcs", least=170)
+    else:
+        chart = race_panel(session, plan)
+    meaning = caption_markup(
+        "KL divergence measures how far a sampler is from the posterior. The floor is the least that its arcs allow."
     )
-    meaning = caption_markup("The floor is the least KL divergence from the posterior that these arcs allow, in nats.")
-    return joined(tiles(_trade_off(plan)), meaning, floor, race_panel(session, plan))
+    charts = choices("Chart", _CHARTS, view), choices("Learner", PAIRS, pair_choice(session))
+    return joined(tiles(_trade_off(plan)), meaning, toolbar(*charts), chart)
 
 
 def _trade_off(plan: RefractorPlan) -> list[Tile]:

@@ -11,13 +11,13 @@ from bnviz.app.views.components import widgets
 from bnviz.app.views.components.live_parts import live
 from bnviz.app.views.components.text import caption
 from bnviz.app.views.components.transfers import uploader
+from bnviz.common.notation import counted
 from bnviz.errors import BnvizError, StorageError
 from bnviz.formats.text.decoding import decode
 from bnviz.sampling.budget import Budget
 from bnviz.studies.cases.case_set import EVIDENCE, FILE, GENERATED, CaseRecipe, CaseSet, default_observations
 from bnviz.studies.cases.files import answered_cases, listed_cases, read_cases, recipe_of
 from bnviz.studies.result import Plan
-from bnviz.studies.statistics.verdict import counted
 
 _MOST_CASES = 500
 _QUICK_PILOTS = 300  # nodes; on larger networks, picking the hardest cases would take a minute

@@ -14,13 +14,13 @@ from bnviz.app.views.components.text import Notice, caption, caption_markup, not
 from bnviz.app.views.components.transfers import download
 from bnviz.app.views.controls.files import command_box
 from bnviz.app.views.shell import compile_notices
+from bnviz.common.notation import counted
 from bnviz.formats.evidence.files import evidence_json
 from bnviz.formats.text.spreadsheet import to_csv_file
 from bnviz.studies.journal import result_rows
 from bnviz.studies.reports import exports
 from bnviz.studies.reports.report import METRICS
 from bnviz.studies.result import COMPARE, REPRODUCE, Plan, StudyResult
-from bnviz.studies.statistics.verdict import counted
 
 _FORMAT_NAMES = {"csv": "CSV", "markdown": "Markdown", "latex": "LaTeX"}
 _SMALL_NETWORK = 80  # nodes
