@@ -39,7 +39,8 @@ _CROSSINGS = """(host) => {
     const holds = ([x, y, w, h], [a, b], more) => a > x - more && a < x + w + more && b > y - more && b < y + h + more;
     const overlap = ([x, y, w, h], [a, b, c, d]) => x < a + c && a < x + w && y < b + d && b < y + h;
     boxes.forEach((box, k) => boxes.slice(k + 1).some((other) => overlap(box, other)) && found.push(`box ${box}`));
-    const outlines = [...host.querySelectorAll('.bnviz-graph > :first-child [fill="none"]')].map((p) => p.getAttribute("d"));
+    const arcs = host.querySelectorAll('.bnviz-graph > :first-child [fill="none"]');
+    const outlines = [...arcs].map((path) => path.getAttribute("d"));
     for (const line of outlines.join("").split("M").slice(1)) {
         const points = line.split("L").map((point) => point.split(",").map(Number));
         const others = boxes.filter((box) => !holds(box, points[0], 1.5) && !holds(box, points.at(-1), 1.5));

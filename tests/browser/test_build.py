@@ -51,6 +51,7 @@ def test_build_the_burglary_network_and_find_it_again_after_a_reload(open_tab):
     expect(box(tab, "Add a node or arcs")).to_be_focused()
     enter(tab, "Burglary", "Earthquake", "Alarm -> JohnCalls, Mary")
     wait_for_nodes(tab, 5, 2)
+    expect(tab.main.locator("[data-filled]")).to_have_count(0)  # the text's line numbers went with it
     drag(tab, "Burglary", "Alarm")
     expect(box(tab, "Remove Burglary → Alarm")).to_be_visible()
     box(tab, "Add a parent").click()
@@ -148,10 +149,8 @@ def test_a_node_stays_where_it_is_dragged(open_tab):
     tab.page.mouse.move(x, y)
     drag_to(tab, (x - 120, y - 10))
     expect(tab.button("Undo")).to_have_attribute("title", "Undo: moved Late (Ctrl+Z)")
-    tab.wait_for_figure(
-        "build",
-        f"layout.meta.targets.some(t => t.tip.startsWith('Late') && t.box[2] + graph.getBoundingClientRect().left < {x})",
-    )
+    edge = x - tab.plot("build").bounding_box()["x"]
+    tab.wait_for_figure("build", f"layout.meta.targets.some(t => t.tip.startsWith('Late') && t.box[2] < {edge})")
     assert tab.target_position("build", "Late") == pytest.approx([x - 120, y - 10], abs=2)
     assert tab.target_position("build", "No_start") == pytest.approx(other, abs=2)
     centres = tab.figure("build")["layout"]["meta"]["graph"]["centres"]

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 
 import bnviz
-from bnviz.algorithms.refractoring.arc_selection import sampled_mutual_information
-from bnviz.algorithms.refractoring.kl_floor import analyse_floor, information_without_each
+from bnviz.algorithms.refractoring.arc_selection import sampled_mutual_information, structure
+from bnviz.algorithms.refractoring.kl_floor import analyse_floor
 from bnviz.algorithms.registry import Setting
 from bnviz.app.state.workspace import first_scenario
 from bnviz.figures.cards import Beliefs
@@ -175,9 +175,7 @@ def test_an_arc_is_traced_to_the_observation_that_caused_it():
     found, index = analysed(query, "informative"), query.network.index
     place = [score.arc for score in found.arc_scores].index((index["Mildew"], index["Aphids"]))
     score = found.arc_scores[place]
-    without = information_without_each(query, found.arc_scores[:place], score, 2**20, WorkCounter())
-    assert next(iter(without)) == found.causes(score)[0] == index["Leaf_spots"]
-    assert list(without.values()) == pytest.approx([0, score.information, score.information])
+    assert found.causes(score)[0] == index["Leaf_spots"]
 
 
 def test_the_command_prints_what_the_function_returns(command):
@@ -215,6 +213,16 @@ def test_no_learned_proposal_falls_below_its_floor(pair, seed):
         curve = learning_curve(query, setting, side, seed).curve
         assert len(curve) == 11
         assert min(curve) >= floor_by_enumeration(query, joint, families) - 1e-9
+
+
+@pytest.mark.parametrize(("name", "pair"), [("greenhouse", "ais"), ("andes", "epis")])
+def test_a_refractored_learner_passes_the_floor_of_the_networks_own_arcs(name, pair):
+    query = Query.of(bnviz.load(name), first_scenario(name))
+    before, after = divergences(structure(query, "informative", 4096, 10, WorkCounter()))
+    _, refractored = pair_settings(pair, {"scope": "informative", "max_arcs": 10}, tempered=False)
+    learner = learning_curve(query, refractored, after, 1)
+    assert after.floor < learner.curve[-1] < 0.85 * before.floor < learner.curve[0]
+    assert not learner.starvation
 
 
 def test_max_table_leaves_out_the_weakest_arcs_and_reports_them():

@@ -1,6 +1,5 @@
 """What a refractoring buys: the KL floor before and after, each arc's part in that, and the evidence behind it."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, islice
@@ -10,7 +9,6 @@ import numpy as np
 
 from bnviz.algorithms.refractoring.arc_selection import informative_arcs, sampled_mutual_information
 from bnviz.common.late_imports import networkx
-from bnviz.exact.solve import joint_marginals
 from bnviz.model.query import Query
 from bnviz.model.work import WorkCounter
 from bnviz.proposals.refractoring.added_arcs import INFORMATIVE, Refractoring, refractor, with_arcs
@@ -116,27 +114,6 @@ def scope_mark(
     refractoring = refractor(analysis.refractoring.query, scope, max_table, work_counter)
     after = analysis.before and analysis.before.widened(refractoring, memory, work_counter.check_cancelled)
     return ScopeMark(len(refractoring.added_arcs), after.floor if after else None)
-
-
-def information_without_each(
-    query: Query, earlier: Sequence[ArcScore], score: ArcScore, memory: int, work_counter: WorkCounter
-) -> dict[int, float]:
-    """What an arc would be worth if one observation were retracted, for each observation. The least comes first.
-
-    `earlier` holds the arcs that were added before it. Raises `TooCostlyError` where this is out of reach.
-    """
-    added = tuple(other.parent for other in earlier if other.node == score.node)
-    family = (*added, *query.families[score.node].scope)
-    widened = (score.parent, *family)
-    found = {}
-    # An observed parent is part of the node's table, and cannot be taken out of it.
-    for observed in set(query.observed) - (query.hard.keys() & query.network.nodes[score.node].parents):
-        others = query.restricted_to(set(query.observed) - {observed})
-        # Likelihoods of 1 keep the family in An(E), where joint marginals are computed.
-        silent = {node: np.ones(query.network.cards[node]) for node in widened}
-        _, (joint,) = joint_marginals(Query(query.network, others.hard, silent | dict(others.soft)), [widened], memory)
-        found[observed] = ExactMutualInformation({widened: joint}, work_counter).information(family, [score.parent])[0]
-    return dict(sorted(found.items(), key=lambda pair: (round(pair[1], 10), pair[0])))
 
 
 def describe_cause(query: Query, cause: int) -> str:

@@ -23,7 +23,7 @@ def as_placed(sizes: Floats, positions: Floats, arcs: Sequence[Arc], frame: Size
     """The centres, and the scale by which the positions were stretched to make room for the boxes."""
     is_given = ~np.isnan(positions[:, 0])
     scale = _scale(sizes[is_given], positions[is_given], frame)
-    centres = np.full_like(positions, np.nan)
+    centres = np.full(positions.shape, np.nan)
     for node in np.flatnonzero(is_given).tolist():
         centres[node] = free_place(sizes, centres, node, positions[node] * scale, _GAP - 0.1)
     for node in np.flatnonzero(~is_given).tolist():

@@ -1,12 +1,13 @@
 // Changes the elements on screen into those of new markup, so that scrolling, focus and a press in progress survive.
-// Elements are matched by `data-key`, and otherwise in order. A script's own elements carry `data-own`, and stay.
+// Elements are matched by `data-key`, and otherwise in order. A script's own elements carry `data-own`, and stay,
+// as does what a script has put into a figure or into an element with `data-filled`.
 
 /**
  * @param {Element} shown
  * @param {Element | DocumentFragment} wanted
  */
 export function morphChildren(shown, wanted) {
-  const spare = [...shown.childNodes].filter((node) => !isOwn(node) || isOwn(wanted.firstChild));
+  const spare = [...shown.childNodes].filter((node) => !isOwn(node));
   const matches = [...wanted.childNodes].map((node) => {
     const found = spare.findIndex((other) => other.nodeName === node.nodeName && keyOf(other) === keyOf(node));
     return found < 0 ? node : morph(spare.splice(found, 1)[0], node);
@@ -32,7 +33,7 @@ function morph(shown, wanted) {
     for (const name of shown.getAttributeNames()) if (!wanted.hasAttribute(name)) shown.removeAttribute(name);
     for (const { name, value } of wanted.attributes)
       if (shown.getAttribute(name) !== value) shown.setAttribute(name, value);
-    if (!isOwn(shown) && !shown.hasAttribute("data-figure")) morphChildren(shown, wanted);
+    if (!shown.matches("[data-figure], [data-filled]")) morphChildren(shown, wanted);
   }
   return shown;
 }

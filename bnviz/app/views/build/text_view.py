@@ -119,5 +119,7 @@ def text_markup(session: Session) -> str:
         tag("span", "or Ctrl+Enter", class_="wide hint"),
         "" if draft["applied"] else button("Discard my text", {"do": "discard_text"}),
     ]
-    editor = tag("div", tag("div", "", aria_hidden="true", data_own="") + area, class_="bnviz-editor")
+    editor = tag(
+        "div", tag("div", "", aria_hidden="true", data_filled="", data_key="gutter") + area, class_="bnviz-editor"
+    )
     return editor + remark + tag("div", "".join(controls), class_="row") + tag("p", _HINT, class_="hint")
