@@ -16,7 +16,7 @@ from bnviz.app.storage.links import Link, session_from_link
 from bnviz.app.tasks.server_warm_up import server_warm_up
 from bnviz.errors import BnvizError
 
-_REMEMBERED_REFUSALS = 20
+_MOST_REMEMBERED = 50  # presses that wait for a script, and refused acts
 _FRAME_FIRST_SECONDS = 0.2
 
 _tabs: "weakref.WeakValueDictionary[str, Tab]" = weakref.WeakValueDictionary()
@@ -66,7 +66,7 @@ class Tab:
         with self.session.lock:
             take_input()  # also where Streamlit ends this run if a newer one has overtaken it
             if self.page not in ("", page) and self.session.destination is None:
-                self.session.messages = []
+                self.session.messages, self.pressed = [], []
             self.page, self.parts, self.script_runs = page, {}, self.script_runs + 1
             try:
                 yield
@@ -93,14 +93,15 @@ class Tab:
                 return None
             self._last_act = message.id
             if message.to == "buttons":
-                self.pressed.append(str(message.act.get("key")))
+                self.pressed = [*self.pressed, str(message.act.get("key"))][-_MOST_REMEMBERED:]
                 self.session.redraw(self.session.destination)
                 return None
             # A refusal stays on screen through the acts that were typed before it could be seen.
             unseen = bool(self._refused) and self._refused[-1] > message.seen
-            outcome = handler and self.perform(lambda: handler(message.act | {"file": file}), keep_messages=unseen)
+            keep = unseen or message.to == "drafts"
+            outcome = handler and self.perform(lambda: handler(message.act | {"file": file}), keep_messages=keep)
             if isinstance(outcome, Exception):
-                self._refused = [*self._refused, message.id][-_REMEMBERED_REFUSALS:]
+                self._refused = [*self._refused, message.id][-_MOST_REMEMBERED:]
             return outcome if isinstance(outcome, Download) else None
 
     def frame(self) -> dict[str, Any]:

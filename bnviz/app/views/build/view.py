@@ -118,7 +118,7 @@ def _overview(session: Session) -> str:
                 "Draw a network of your own, or type one from a textbook.",
                 {"do": "show", "blank": True},
             ),
-            ("Change this network", "Act the name of any node for its states, arcs and table.", first),
+            ("Change this network", "Click the name of any node for its states, arcs and table.", first),
             ("Edit it as text", "All of it at once, or paste a network file.", {"do": "show", "side": TEXT}),
             ("Learn its numbers", "Fit the tables to a spreadsheet of cases.", {"do": "show", "side": CASES}),
         )
