@@ -15,6 +15,7 @@ NAMES = (
     "verdicts",
     "refractoring",
     "intervals",
+    "thresholds",
     "speed",
     "peers",
     "memory",

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from bnviz.api.refractoring import RefractorResult, refractor
     from bnviz.api.results import Result
     from bnviz.api.studies import StudyReport, compare, tune
+    from bnviz.api.thresholds import ThresholdMap, threshold_map
     from bnviz.formats.networks.pgmpy_models import from_pgmpy, to_pgmpy
     from bnviz.model.network import Network
 
@@ -45,6 +46,7 @@ __all__ = [
     "Result",
     "StorageError",
     "StudyReport",
+    "ThresholdMap",
     "TooCostlyError",
     "compare",
     "from_pgmpy",
@@ -55,6 +57,7 @@ __all__ = [
     "refractor",
     "sample",
     "save",
+    "threshold_map",
     "to_pgmpy",
     "tune",
 ]
@@ -67,6 +70,7 @@ _HOMES = {
     "api.refractoring": ("RefractorResult", "refractor"),
     "api.results": ("Result",),
     "api.studies": ("StudyReport", "compare", "tune"),
+    "api.thresholds": ("ThresholdMap", "threshold_map"),
 }
 
 

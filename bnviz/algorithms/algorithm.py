@@ -43,11 +43,12 @@ class Algorithm:
         return PARAMETERS[name].checked(value)
 
     def resolve(self, given: Mapping[str, object]) -> Options:
-        """All parameters, checked. Giving α_r or α_s to a preset without control turns that rule on."""
+        """All parameters, checked. Giving a rule's parameter to a preset without control turns that rule on."""
         options: Options = self.defaults | {name: self.checked(name, value) for name, value in given.items()}
         if options.get("control") == "none" and "control" not in given:
             rules = [rule for rule, name in (("split", "alpha_s"), ("reject", "alpha_r")) if name in given]
-            options["control"] = "-".join(rules) or "none"
+            window = "window" if given.keys() & {"window_low", "window_width"} else "none"
+            options["control"] = "-".join(rules) or window
         if "max_arcs" in given and "scope" not in given:
             options["scope"] = "informative"
         if {"alpha_r", "alpha_s"} <= set(self.in_effect(options)) and options["alpha_r"] >= options["alpha_s"]:
@@ -60,8 +61,10 @@ class Algorithm:
         controlled = rules.rejects or rules.splits
         on_the_way = rules.resamples or (controlled and not rules.finished_only)
         matters = {
-            "alpha_r": rules.rejects,
-            "alpha_s": rules.splits,
+            "alpha_r": rules.rejects and not rules.by_mean,
+            "alpha_s": rules.splits and not rules.by_mean,
+            "window_low": rules.by_mean,
+            "window_width": rules.by_mean,
             "cv_c": controlled,
             "pilot": controlled,
             "checkpoint_every": on_the_way,

@@ -1,7 +1,7 @@
 """Backward sampling."""
 
 from bnviz.algorithms.algorithm import Algorithm
-from bnviz.algorithms.importance import COMMON, importance_runner
+from bnviz.algorithms.importance import COMMON, ImportanceRunner
 from bnviz.proposals.backward import backward_proposal
 
 BACKWARD = Algorithm(
@@ -10,6 +10,6 @@ BACKWARD = Algorithm(
     "Computed",
     "Starts at the evidence and draws causes that would explain it, up to the roots.",
     "Fung and del Favero, 1994",
-    importance_runner(lambda query, options, _: backward_proposal(query, options["priors"])),
+    ImportanceRunner(lambda query, options, _: backward_proposal(query, options["priors"])),
     (*COMMON, "priors"),
 )

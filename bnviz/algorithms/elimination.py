@@ -1,7 +1,7 @@
 """Importance sampling from approximate elimination."""
 
 from bnviz.algorithms.algorithm import Algorithm
-from bnviz.algorithms.importance import COMMON, importance_runner
+from bnviz.algorithms.importance import COMMON, ImportanceRunner
 from bnviz.algorithms.parameters import Options
 from bnviz.model.query import Query
 from bnviz.proposals.elimination import elimination_proposal
@@ -20,7 +20,7 @@ ELIMINATION = Algorithm(
     "Computed",
     "Eliminates the evidence's ancestors in tables of bounded size, then samples back through them.",
     "Hernández, Moral and Salmerón, 1998",
-    importance_runner(_proposal),
+    ImportanceRunner(_proposal),
     (*COMMON, "max_table", "order", "matching", "lookahead"),
     {"lookahead": True},
 )

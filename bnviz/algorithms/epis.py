@@ -1,7 +1,7 @@
 """EPIS-BN and its controlled variants."""
 
 from bnviz.algorithms.algorithm import Algorithm
-from bnviz.algorithms.importance import COMMON, importance_runner
+from bnviz.algorithms.importance import COMMON, ImportanceRunner
 from bnviz.proposals.drawing_order import evidence_first
 from bnviz.proposals.epis import epis_proposal
 
@@ -13,7 +13,7 @@ EPIS = Algorithm(
     "EPIS",
     "Propagates the evidence first, and leans each table toward it.",
     "Yuan and Druzdzel, Importance Sampling Algorithms for Bayesian Networks",
-    importance_runner(
+    ImportanceRunner(
         lambda query, o, context: evidence_first(epis_proposal(query, o["lbp_steps"], context.work_counter))
     ),
     (*COMMON, "lbp_steps", "uniform_parents", "lookahead"),
@@ -27,6 +27,15 @@ VARIANTS = (
         "EPIS-BN that rejects light samples and splits heavy ones on the way.",
         _CONTROL_PAPER,
         control="split-reject",
+    ),
+    EPIS.variant(
+        "epis-window",
+        "EPIS + weight window",
+        "EPIS-BN that keeps each sample's weight, judged with the evidence still to come, close to the mean.",
+        "The weight window of particle transport",
+        control="window",
+        lookahead=True,
+        cv_c=1.5,
     ),
     EPIS.variant(
         "epis-s",

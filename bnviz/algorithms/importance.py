@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import cache
 from math import inf
 
-from bnviz.algorithms.algorithm import Runner
 from bnviz.algorithms.parameters import Options
 from bnviz.model.query import Query
 from bnviz.model.work import WorkCounter
@@ -25,7 +24,7 @@ from bnviz.sampling.run import run_rounds
 from bnviz.sampling.snapshot import Remarks, Snapshot
 from bnviz.sampling.weight_paths import record_paths
 
-CONTROL = ("control", "alpha_s", "alpha_r", "cv_c", "pilot", "checkpoint_every")
+CONTROL = ("control", "alpha_s", "alpha_r", "window_low", "window_width", "cv_c", "pilot", "checkpoint_every")
 ESTIMATOR = ("rao_blackwell", "points")
 COMMON = ("epsilon", "temperature", *CONTROL, *ESTIMATOR)
 
@@ -36,6 +35,10 @@ def thickened(proposal: Proposal, options: Options) -> Proposal:
     if options.get("uniform_parents"):
         proposal = with_uniform_parents(proposal)
     return cut_off(tempered(proposal, options.get("temperature", 1)), options.get("epsilon", 0))
+
+
+def window_edges(options: Options) -> tuple[float, float]:
+    return options["window_low"], options["window_low"] * options["window_width"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,8 +82,8 @@ class Prepared:
             context.seed,
             lambda count: context.work_counter.spend(count * cost),
         )
-        pilot = Pilot(recorded, positions, rules, options["alpha_r"], options["alpha_s"], options["cv_c"])
-        return replace(self, pilot=pilot)
+        edges = window_edges(options) if rules.by_mean else (options["alpha_r"], options["alpha_s"])
+        return replace(self, pilot=Pilot(recorded, positions, rules, *edges, options["cv_c"]))
 
     def sampler(self, seed: int, purpose: str = "run", keep: bool = False) -> ImportanceSampler:
         points = make_points(self.options["points"], len(self.program.nodes))
@@ -104,9 +107,10 @@ class Prepared:
         """`learned` is what the program draws from, where learning has changed that."""
         warnings, pilot = self.proposal.warnings, self.pilot
         if pilot and not pilot.active:
+            idle = "the window has" if pilot.rules.by_mean else "α_r and α_s have"
             warnings += (
                 f"Weight control is switched off: the pilot's cv² of {pilot.cv2:.3g} is below "
-                f"cv_c = {self.options['cv_c']:g}, so α_r and α_s have no effect.",
+                f"cv_c = {self.options['cv_c']:g}, so {idle} no effect.",
             )
         return Remarks(
             lambda: self.proposal,
@@ -124,15 +128,18 @@ def make_estimator(query: Query, options: Options) -> Estimator:
     return Estimator(query, options["rao_blackwell"], options.get("max_table", MERGED_ENTRIES))
 
 
-def importance_runner(make_proposal: Callable[[Query, Options, Context], Proposal]) -> Runner:
+@dataclass(frozen=True)
+class ImportanceRunner:
     """All that a sampler with a fixed proposal has to supply is that proposal. A slow one reports to the context."""
 
-    def run(query: Query, options: Options, context: Context) -> Iterator[Snapshot]:
-        proposal = thickened(make_proposal(query, options, context), options)
-        prepared = Prepared.of(proposal, options)
+    make_proposal: Callable[[Query, Options, Context], Proposal]
+
+    def proposal(self, query: Query, options: Options, context: Context) -> Proposal:
+        return thickened(self.make_proposal(query, options, context), options)
+
+    def __call__(self, query: Query, options: Options, context: Context) -> Iterator[Snapshot]:
+        prepared = Prepared.of(self.proposal(query, options, context), options)
         context.work_counter.spend_entries(prepared.entries)
         prepared = prepared.with_control(context)
         remarks = prepared.remarks(context.seed)
         yield from run_rounds(query, prepared.sampler(context.seed), context, lambda: remarks)
-
-    return run

@@ -1,7 +1,7 @@
 """Samplers that draw from the network's own tables."""
 
 from bnviz.algorithms.algorithm import Algorithm
-from bnviz.algorithms.importance import COMMON, importance_runner
+from bnviz.algorithms.importance import COMMON, ImportanceRunner
 from bnviz.proposals.drawing_order import evidence_first
 from bnviz.proposals.proposal import prior_proposal
 
@@ -11,7 +11,7 @@ LOGIC = Algorithm(
     "Prior",
     "Draws every node from the prior and discards samples that disagree with the evidence.",
     "Henrion, 1988",
-    importance_runner(lambda query, *_: evidence_first(prior_proposal(query.softened()))),
+    ImportanceRunner(lambda query, *_: evidence_first(prior_proposal(query.softened()))),
     COMMON,
 )
 
@@ -21,6 +21,6 @@ LW = Algorithm(
     "Prior",
     "Draws from the prior with the evidence fixed, and weights each sample by the evidence's likelihood.",
     "Fung and Chang, 1989; Shachter and Peot, 1990",
-    importance_runner(lambda query, *_: evidence_first(prior_proposal(query))),
+    ImportanceRunner(lambda query, *_: evidence_first(prior_proposal(query))),
     (*COMMON, "uniform_parents"),
 )

@@ -8,12 +8,19 @@ from functools import cache
 from importlib.metadata import version
 
 from bnviz.algorithms.warm_up import warm_up
-from bnviz.cli import app, compare, refractor, reproduce, run, tune
+from bnviz.cli import app, compare, refractor, reproduce, run, thresholds, tune
 from bnviz.cli.output import notify, spell_out_what_cannot_be_printed
 from bnviz.errors import BnvizError
 from bnviz.jit.progress import COMPILE_NOTICE, when_compiling
 
-_COMMANDS = {"run": run, "refractor": refractor, "compare": compare, "tune": tune, "reproduce": reproduce}
+_COMMANDS = {
+    "run": run,
+    "refractor": refractor,
+    "thresholds": thresholds,
+    "compare": compare,
+    "tune": tune,
+    "reproduce": reproduce,
+}
 
 
 def make_parser() -> argparse.ArgumentParser:

@@ -14,9 +14,11 @@ from bnviz.sampling.kernels.program import Program
 from bnviz.sampling.kernels.tally import GROUPS
 from bnviz.sampling.sampler import Sampler
 
+ROOM_FOR_COPIES = 4  # a batch that splits may grow to this many times its size
+
 
 def capacity_for(checkpoints: Checkpoints) -> int:
-    return BATCH_SIZE * (4 if np.isfinite(checkpoints.log_split).any() else 1)
+    return BATCH_SIZE * (ROOM_FOR_COPIES if np.isfinite(checkpoints.log_split).any() else 1)
 
 
 class ImportanceSampler(Sampler):

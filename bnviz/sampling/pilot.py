@@ -30,6 +30,7 @@ class Rules(NamedTuple):
     by_halves: bool = False
     finished_only: bool = False
     resamples: bool = False
+    by_mean: bool = False  # the thresholds follow the mean weight, and not its quantiles
 
 
 CONTROLS = {
@@ -39,6 +40,7 @@ CONTROLS = {
     "split-reject": Rules(rejects=True, splits=True),
     "reject-finished": Rules(rejects=True, finished_only=True),
     "perm": Rules(rejects=True, splits=True, by_halves=True),
+    "window": Rules(rejects=True, splits=True, by_mean=True),
     "resample": Rules(resamples=True),
 }
 
@@ -111,6 +113,19 @@ def partial_weights(
     return recorded
 
 
+def quantile_thresholds(in_order: Floats, alpha_r: float, alpha_s: float) -> tuple[Floats, Floats]:
+    """The logarithms of c_r and c_s at each checkpoint. Each row is sorted. A quantile of 0 disables its rule."""
+    samples = in_order.shape[1]
+    low, high = in_order[:, [min(int(alpha * samples), samples - 1) for alpha in (alpha_r, alpha_s)]].T
+    return np.where(alpha_r > 0, low, -inf), np.where((alpha_s < 1) & (high > -inf), high, inf)
+
+
+def window_thresholds(recorded: Floats, low: float, high: float) -> tuple[Floats, Floats]:
+    """Those multiples of the mean partial weight. Where the pilot has no positive weight, both rules are off."""
+    log_means = np.logaddexp.reduce(recorded, axis=1) - log(recorded.shape[1])
+    return log_means + log(low), np.where(log_means > -inf, log_means + log(high), inf)
+
+
 @dataclass(frozen=True, eq=False)
 class Pilot:
     """Its samples never enter the estimate: kept only when they looked calm, they would bias it.
@@ -121,8 +136,8 @@ class Pilot:
     recorded: Floats  # log weights by [checkpoint, sample]
     positions: Ints
     rules: Rules
-    alpha_r: float
-    alpha_s: float
+    low: float  # α_r, or the window's lower edge over the mean weight
+    high: float  # α_s, or its upper edge
     cv_c: float
 
     @cached_property
@@ -143,12 +158,12 @@ class Pilot:
 
     @cached_property
     def _thresholds(self) -> Checkpoints:
-        samples, rules = self.recorded.shape[1], self.rules
-        ranks = [min(int(alpha * samples), samples - 1) for alpha in (self.alpha_r, self.alpha_s)]
-        low, high = np.sort(self.recorded, axis=1)[:, ranks].T
-        # A quantile of 0 disables its rule at that checkpoint.
-        log_reject = np.where(rules.rejects and self.alpha_r > 0, low, -inf)
-        log_split = np.where(rules.splits and self.alpha_s < 1, np.where(high > -inf, high, inf), inf)
+        rules = self.rules
+        if rules.by_mean:
+            low, high = window_thresholds(self.recorded, self.low, self.high)
+        else:
+            low, high = quantile_thresholds(np.sort(self.recorded, axis=1), self.low, self.high)
+        log_reject, log_split = np.where(rules.rejects, low, -inf), np.where(rules.splits, high, inf)
         return Checkpoints(self.positions, log_reject, log_split, rules.by_halves, rules.resamples)
 
     @cached_property

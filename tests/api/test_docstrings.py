@@ -11,6 +11,7 @@ PUBLIC = {name: getattr(bnviz, name) for name in bnviz.__all__ if not name.endsw
 METHODS = {
     "Result": ("to_frame", "figure"),
     "RefractorResult": ("to_dict", "figure"),
+    "ThresholdMap": ("to_frame", "figure"),
     "StudyReport": ("table", "figure"),
 }
 PUBLIC |= {f"{owner}.{name}": getattr(PUBLIC[owner], name) for owner, names in METHODS.items() for name in names}

@@ -108,6 +108,17 @@ def test_sliders_run_again_and_runs_are_named_pinned_and_removed(open_tab):
     assert "<b>off" in list(saved.itertext())
 
 
+def test_a_click_on_the_threshold_map_sets_the_sliders(open_tab):
+    tab = open_tab()
+    tab.press("Thresholds")
+    tab.press("Lookahead")
+    tab.wait_for_figure("thresholds", "layout.meta?.targets[1].setting.lookahead")
+    tab.click_target("thresholds", "α_r = 0.5, α_s = 0.9")
+    tab.page.wait_for_url("**lookahead=true**")
+    assert (tab.link()["alpha_r"], tab.link()["alpha_s"]) == ("0.5", "0.9")
+    tab.wait_for_figure("thresholds", "layout.shapes.some(shape => shape.type === 'rect')")
+
+
 def test_bad_evidence_and_starved_runs_are_explained(open_tab):
     expect(open_tab('?network=asia&evidence={"either":"no","lung":"yes"}').main).to_contain_text(
         "lung=yes and either=no conflict"

@@ -45,7 +45,7 @@ def caveats(result: StudyResult) -> list[str]:
 
 def _rejects(records: Sequence[Record]) -> bool:
     controlled = {record.setting for record in records if record.control_active}
-    return any(Setting.parse(name).in_effect.get("alpha_r") for name in controlled)
+    return any(Setting.parse(name).in_effect.get(rule) for name in controlled for rule in ("alpha_r", "window_low"))
 
 
 def _on_reference(records: Sequence[Record]) -> Iterator[str]:

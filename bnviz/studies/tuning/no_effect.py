@@ -18,7 +18,7 @@ _MOST_CASES = 30
 _SAME_WORK = 0.05
 _CONTROL_ON = {"control": "split-reject", "cv_c": "0"}
 _INFORMATIVE = {"scope": "informative"}
-_OF_CONTROL = ("alpha_r", "alpha_s", "pilot", "checkpoint_every", "lookahead", "control")
+_OF_CONTROL = ("alpha_r", "alpha_s", "window_low", "window_width", "pilot", "checkpoint_every", "lookahead", "control")
 
 
 @dataclass(frozen=True)
@@ -115,7 +115,8 @@ class Pilots:
         if all(isinstance(pilot.estimate, str) for pilot in pilots):
             return NoEffect(name, f"no pilot on {cases} gave an estimate")
         if not any(name in setting.in_effect for setting in line):
-            switch, fix = ("scope", _INFORMATIVE) if name == "max_arcs" else ("control", _CONTROL_ON)
+            control = _CONTROL_ON | ({"control": "window"} if name.startswith("window") else {})
+            switch, fix = ("scope", _INFORMATIVE) if name == "max_arcs" else ("control", control)
             reason = f"{switch} = {start.in_effect.get(switch)} does not use it"
         elif spreads and max(spreads) == 0:
             reason = "the proposal is perfect, so all weights are equal"

@@ -28,7 +28,9 @@ def default_grid(base: Setting) -> dict[str, tuple[Value, ...]]:
     names = list(base.in_effect)
     if not names:
         raise ParameterError(f"{base.algorithm} has no parameter to tune.")
-    preferred = [name for name in ("alpha_r", "alpha_s", "epsilon", "temperature") if name in names]
+    preferred = [
+        name for name in ("alpha_r", "alpha_s", "window_low", "window_width", "epsilon", "temperature") if name in names
+    ]
     return {name: PARAMETERS[name].sweep for name in (preferred or names)[:2]}
 
 

@@ -22,7 +22,7 @@ import { download, rasterised } from "./saving.js";
  * @property {number} [node]
  * @property {number} [state]
  * @property {unknown[]} [arc]
- * @property {string} [setting]
+ * @property {unknown} [setting]
  */
 
 export const CLICK_SLOP = 6;

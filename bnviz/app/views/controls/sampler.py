@@ -17,7 +17,7 @@ from bnviz.app.views.components.text import caption, typeset
 from bnviz.sampling.budget import DEFAULT_SAMPLES, Budget
 
 MOST_SAMPLES = 1_000_000_000
-_FAVOURITES = ("lw", "epis", "asrepis", "ais", "auto", "exact")
+_FAVOURITES = ("lw", "epis", "asrepis", "epis-window", "ais", "auto", "exact")
 _STOPS = {
     "Samples": Budget(DEFAULT_SAMPLES),
     "Work": Budget.checked(work=DEFAULT_SAMPLES),

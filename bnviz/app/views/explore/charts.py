@@ -1,6 +1,7 @@
 """The error chart with the runs so far, and under it one chart of why."""
 
 from bnviz.algorithms.registry import ALGORITHMS
+from bnviz.algorithms.threshold_prediction import has_a_map
 from bnviz.app.live.content import Act, Content, joined
 from bnviz.app.state.proposal_tasks import paths_task
 from bnviz.app.state.read_only_session import Binding
@@ -9,6 +10,7 @@ from bnviz.app.tasks.task import Task
 from bnviz.app.views.components.markup import choices, slider, toolbar
 from bnviz.app.views.components.plot import Choices, plot
 from bnviz.app.views.explore.run_list import run_list
+from bnviz.app.views.explore.thresholds import THRESHOLDS, thresholds
 from bnviz.exact.solve import Posterior
 from bnviz.figures.along_the_draw import X_TITLE, Y_TITLE, along_the_draw
 from bnviz.figures.cards import Beliefs
@@ -40,14 +42,18 @@ def charts(session: Session, beliefs: Beliefs, reference: Task[Posterior]) -> Co
 
     chart = error_chart(runs, limit, exact, planned, against.value, legend=False)
     axes, glides = Choices("Against", [*AXES], against.value), session.is_paced
-    views = _views(run)
+    views = _views(run) + [THRESHOLDS] * has_a_map(session.workspace.algorithm)
     view = session.choice("view", "Learning" if run.learning and run.status == "running" else views[0], views)
-    second = _second_chart(session, view.value, run, beliefs)
+    if view.value == THRESHOLDS:
+        second = thresholds(session)
+    else:
+        figure, share = _second_chart(session, view.value, run, beliefs), 1.4 if view.value == ALONG else 1.08
+        second = plot("weights", figure, view.value, select, share=share, glides=glides)
     return joined(
         plot("error", chart, "The error of each run", choose_axis, axes, glides=glides),
         run_list(session, curves_of(runs, exact)),
         toolbar(choices("Chart", views, view), _checkpoint_choice(session, run) if view.value == "Checkpoints" else ""),
-        plot("weights", second, view.value, select, share=1.4 if view.value == ALONG else 1.08, glides=glides),
+        second,
     )
 
 
