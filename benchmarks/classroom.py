@@ -48,10 +48,9 @@ def _light_clients(address: str) -> Iterator[list[LightClient]]:
         for client in clients:
             watching.append(asyncio.create_task(client.watch()))
             await asyncio.sleep(0.3)
-        await asyncio.to_thread(ended.wait)
-        for task in watching:
-            if task.done():
-                task.result()
+        while not ended.is_set():
+            for failed in (await asyncio.wait(watching, timeout=0.2))[0]:
+                failed.result()
 
     with ThreadPoolExecutor(1) as pool:
         outcome = pool.submit(asyncio.run, watch())

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+from contextlib import suppress
 from typing import Any
 
 from streamlit.proto.BackMsg_pb2 import BackMsg
@@ -37,7 +38,9 @@ class LightClient:
                     fragment = min(self._fragments, key=self._fragments.__getitem__, default="")
                     await asyncio.sleep(self._fragments.get(fragment, 1))
                     if fragment:
-                        await self._run_script(socket, fragment=fragment)
+                        # A poll of a fragment that has just left the page gets no answer.
+                        with suppress(TimeoutError):
+                            await asyncio.wait_for(self._run_script(socket, fragment=fragment), 10)
                         self.frames += 1
 
     def _connect(self, path: str, *protocols: Any) -> connect:
@@ -52,18 +55,21 @@ class LightClient:
         if press:
             state.widget_states.widgets.add(id=press, trigger_value=True)
         await socket.send(request.SerializeToString())
+        declared: dict[str, float] = {}
         while True:
             message = ForwardMsg.FromString(await socket.recv())
             element = message.delta.new_element
-            if message.HasField("new_session") and not message.new_session.fragment_ids_this_run:
-                self._fragments, self._page = {}, message.new_session.page_script_hash
+            if message.HasField("new_session"):
+                self._page = message.new_session.page_script_hash or self._page
             elif message.HasField("auto_rerun"):
-                self._fragments[message.auto_rerun.fragment_id] = message.auto_rerun.interval
+                declared[message.auto_rerun.fragment_id] = message.auto_rerun.interval
             elif element.button.label == "Run":
                 self._run_button = element.button.id
             elif '"token"' in element.bidi_component.json[:20]:
                 self._token = json.loads(element.bidi_component.json)["token"]
             elif message.HasField("script_finished") and message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
+                if message.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY:
+                    self._fragments = declared
                 return
 
     async def _ask_for_frames(self) -> None:

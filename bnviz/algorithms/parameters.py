@@ -136,7 +136,7 @@ _DECLARED = (
         0,
         1e9,
         grid=(0.0, 1.0, 3.0, 10.0, 100.0),
-        stops=(0.0, 0.1, 0.3, 1.0, 2.0, 3.0, 5.0, 10.0, 30.0, 100.0, 1000.0),
+        stops=(0.0, 0.1, 0.3, 1.0, 1.5, 2.0, 3.0, 5.0, 10.0, 30.0, 100.0, 1000.0),
     ),
     Parameter("control", "Weight control", "What happens at checkpoints.", str, "none", choices=tuple(CONTROLS)),
     Parameter(

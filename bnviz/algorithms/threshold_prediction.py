@@ -72,6 +72,10 @@ class Prediction:
             )
         if min(best.ratio, self.window_ratio) > _WORTHWHILE:
             return "No weight control would pay here: the weights are even enough already."
+        if best.ratio > _WORTHWHILE:
+            return (
+                f"No α_r and α_s would pay here. The weight window would give {self.window_ratio:.2f} times the error."
+            )
         where = f"α_r = {best.alpha_r:g} and α_s = {best.alpha_s:g}{', with lookahead' * best.lookahead}"
         return (
             f"Best at {where}: {best.ratio:.2f} times the error without control, at equal work. "

@@ -30,9 +30,9 @@ class ThresholdMap:
 
     Example:
         >>> import bnviz
-        >>> net = bnviz.load("greenhouse")
-        >>> found = bnviz.threshold_map(net, net.scenarios["Three faults (very unlikely)"], seed=1)
-        >>> found.certain, found.best_ratio < 1
+        >>> net = bnviz.load("andes")
+        >>> found = bnviz.threshold_map(net, net.scenarios["25 odd answers (very unlikely)"], seed=1)
+        >>> found.certain, found.best_ratio < 0.6
         (True, True)
     """
 

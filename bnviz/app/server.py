@@ -1,6 +1,5 @@
 """The server: bnviz's own routes beside Streamlit's, and what it prepares so that its first visitor need not wait."""
 
-import gc
 import mimetypes
 import os
 import signal
@@ -79,8 +78,6 @@ def _prepare_first_page() -> None:
     from bnviz.app.tasks.task import Task
     from bnviz.figures.drawing import drawing_of
 
-    # Streamlit collects garbage after each script, and would search all the imported modules every time.
-    gc.freeze()
     server_warm_up()
     # The layout is cached, and can be made while the browser loads its scripts.
     Task(lambda _: drawing_of(Workspace.opening().network).bounds)

@@ -71,7 +71,7 @@ def test_the_map_predicts_what_runs_give(alpha_r, alpha_s, lookahead):
 
 
 def test_the_advice_says_when_control_pays_when_it_does_not_and_when_it_cannot_tell():
-    assert "Best at" in bnviz.threshold_map(GREENHOUSE, FAULTS, seed=1).advice
+    assert "Best at" in bnviz.threshold_map(bnviz.load("andes"), first_scenario("andes"), seed=1).advice
     even = bnviz.threshold_map(GREENHOUSE, seed=1)
     assert ("No weight control would pay" in even.advice, even.best["control"]) == (True, "none")
     hard = bnviz.threshold_map(bnviz.load("alarm"), first_scenario("alarm"), "lw", seed=1)

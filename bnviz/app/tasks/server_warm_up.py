@@ -1,5 +1,6 @@
 """Getting the kernels ready when a server starts, those of the first run first."""
 
+import gc
 import threading
 import time
 from functools import cache
@@ -37,6 +38,8 @@ class ServerWarmUp:
                 self._worker.wait()
             interpreting.clear()
             warm_up.warm_up()
+            # Streamlit collects garbage after each script, and would search the compiler's objects every time.
+            gc.freeze()
 
         Task(work)
 
