@@ -82,8 +82,8 @@ class Prepared:
             context.seed,
             lambda count: context.work_counter.spend(count * cost),
         )
-        edges = window_edges(options) if rules.by_mean else (options["alpha_r"], options["alpha_s"])
-        return replace(self, pilot=Pilot(recorded, positions, rules, *edges, options["cv_c"]))
+        low, high = window_edges(options) if rules.by_mean else (options["alpha_r"], options["alpha_s"])
+        return replace(self, pilot=Pilot(recorded, positions, rules, low, high, options["cv_c"]))
 
     def sampler(self, seed: int, purpose: str = "run", keep: bool = False) -> ImportanceSampler:
         points = make_points(self.options["points"], len(self.program.nodes))

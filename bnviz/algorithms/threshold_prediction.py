@@ -92,7 +92,7 @@ def predict(query: Query, setting: Setting, seed: int, memory: int, check_cancel
     if not (has_a_map(algorithm.name) and isinstance(algorithm.run, ImportanceRunner)):
         choices = listed(filter(has_a_map, ALGORITHMS), 20)
         raise ParameterError(f"{algorithm.name} has no fixed proposal with weight control. These have: {choices}.")
-    options = algorithm.resolve(setting.parameters) | {"control": "split-reject"}
+    options: Options = algorithm.resolve(setting.parameters) | {"control": "split-reject"}
     proposal = algorithm.run.proposal(query, options, Context.of(query, Budget(1), seed, 1, memory, check_cancelled))
     plain = Prepared.of(proposal, options | {"lookahead": False})
     programs = [plain.program]
