@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy.stats import gmean, spearmanr
@@ -37,7 +38,7 @@ def _predicted_and_measured(case: Case) -> tuple[list[float], list[float]]:
     exact = network.by_name(case.reference.get(2**32, lambda: None).marginals)
     frame = bnviz.threshold_map(network, evidence, seed=1).to_frame().set_index(["alpha_r", "alpha_s", "lookahead"])
 
-    def error(algorithm: str, **parameters: float) -> float:
+    def error(algorithm: str, **parameters: Any) -> float:
         runs = (bnviz.infer(network, evidence, algorithm, work=_WORK.work, seed=k, **parameters) for k in range(_SEEDS))
         squares = [
             (result.marginals[node][state] ** 0.5 - value**0.5) ** 2

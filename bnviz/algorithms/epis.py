@@ -2,7 +2,7 @@
 
 from bnviz.algorithms.algorithm import Algorithm
 from bnviz.algorithms.importance import COMMON, ImportanceRunner
-from bnviz.proposals.drawing_order import evidence_first
+from bnviz.proposals.drawing_order import in_order
 from bnviz.proposals.epis import epis_proposal
 
 _CONTROL_PAPER = "Yuan and Druzdzel, Adaptive Split-Rejection Control"
@@ -14,9 +14,11 @@ EPIS = Algorithm(
     "Propagates the evidence first, and leans each table toward it.",
     "Yuan and Druzdzel, Importance Sampling Algorithms for Bayesian Networks",
     ImportanceRunner(
-        lambda query, o, context: evidence_first(epis_proposal(query, o["lbp_steps"], context.work_counter))
+        lambda query, o, context: in_order(
+            epis_proposal(query, o["lbp_steps"], context.work_counter), o["drawing_order"]
+        )
     ),
-    (*COMMON, "lbp_steps", "uniform_parents", "lookahead"),
+    (*COMMON, "lbp_steps", "uniform_parents", "lookahead", "drawing_order"),
     {"epsilon": None},
 )
 

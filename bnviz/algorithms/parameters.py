@@ -6,6 +6,7 @@ from math import isfinite
 from typing import Any
 
 from bnviz.errors import ParameterError, quoted, unknown
+from bnviz.proposals.drawing_order import DRAWING_ORDERS
 from bnviz.proposals.elimination import ORDERS
 from bnviz.proposals.refractoring.added_arcs import SCOPES
 from bnviz.sampling.kernels.points import KINDS
@@ -159,6 +160,14 @@ _DECLARED = (
         100_000,
         grid=(2, 5, 10, 25, 50),
         automatic=True,
+    ),
+    Parameter(
+        "drawing_order",
+        "Drawing order",
+        "The ancestors of the nearest observation first, or node order as in the papers.",
+        str,
+        DRAWING_ORDERS[0],
+        choices=DRAWING_ORDERS,
     ),
     Parameter("lookahead", "Look ahead", "Judge partial weights with the evidence still to come.", bool, False),
     Parameter(

@@ -2,7 +2,7 @@
 
 from bnviz.algorithms.algorithm import Algorithm
 from bnviz.algorithms.importance import COMMON, ImportanceRunner
-from bnviz.proposals.drawing_order import evidence_first
+from bnviz.proposals.drawing_order import in_order
 from bnviz.proposals.proposal import prior_proposal
 
 LOGIC = Algorithm(
@@ -11,8 +11,8 @@ LOGIC = Algorithm(
     "Prior",
     "Draws every node from the prior and discards samples that disagree with the evidence.",
     "Henrion, 1988",
-    ImportanceRunner(lambda query, *_: evidence_first(prior_proposal(query.softened()))),
-    COMMON,
+    ImportanceRunner(lambda query, o, _: in_order(prior_proposal(query.softened()), o["drawing_order"])),
+    (*COMMON, "drawing_order"),
 )
 
 LW = Algorithm(
@@ -21,6 +21,6 @@ LW = Algorithm(
     "Prior",
     "Draws from the prior with the evidence fixed, and weights each sample by the evidence's likelihood.",
     "Fung and Chang, 1989; Shachter and Peot, 1990",
-    ImportanceRunner(lambda query, *_: evidence_first(prior_proposal(query))),
-    (*COMMON, "uniform_parents"),
+    ImportanceRunner(lambda query, o, _: in_order(prior_proposal(query), o["drawing_order"])),
+    (*COMMON, "uniform_parents", "drawing_order"),
 )

@@ -46,5 +46,9 @@ def threshold_chart(prediction: Prediction, lookahead: bool, present: tuple[floa
 
 
 def _axis(title: str, values: list[float]) -> dict[str, Any]:
-    ticks = {"tickvals": list(range(len(values))), "ticktext": [f"{value:g}" for value in values], "tickangle": 0}
+    ticks: dict[str, Any] = {
+        "tickvals": list(range(len(values))),
+        "ticktext": [f"{value:g}" for value in values],
+        "tickangle": 0,
+    }
     return axis(title, range=[-0.55, len(values) - 0.45], showgrid=False, fixedrange=True, **ticks)

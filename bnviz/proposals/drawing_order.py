@@ -11,6 +11,13 @@ from bnviz.proposals.proposal import Proposal
 # The search for the nearest observation is quadratic, so larger problems take them in node order.
 _MOST_SEARCHED = 300_000
 
+DRAWING_ORDERS = ("evidence-first", "nodes")
+
+
+def in_order(proposal: Proposal, order: str) -> Proposal:
+    """For a proposal whose steps are in node order."""
+    return proposal if order == "nodes" else evidence_first(proposal)
+
 
 def evidence_first(proposal: Proposal) -> Proposal:
     """Draw, again and again, whatever the observation with the fewest undrawn ancestors still needs."""

@@ -39,6 +39,7 @@ WEIGHTED = [
     "elimination:max_table=4,order=reverse,epsilon=0.05",
     "elimination:max_table=4,matching=3,points=latin",
     "auto:max_table=4,cv_c=0",
+    f"asrepis:{FIRING},drawing_order=nodes",
     *(f"{name}:control=window,cv_c=0,checkpoint_every=1" for name in ("epis-window", "lw", "ais")),
     "epis:temperature=2,uniform_parents=true,epsilon=0.3",
     "ris-ais:scope=exact,max_table=12",

@@ -9,6 +9,8 @@ import pytest
 import bnviz
 from bnviz.algorithms.registry import Setting
 from bnviz.app.state.workspace import first_scenario
+from bnviz.model.query import Query
+from bnviz.sampling.budget import Budget
 from bnviz.sampling.pilot import window_thresholds
 from bnviz.sampling.replay import Replay
 
@@ -90,3 +92,10 @@ def test_the_command_prints_what_the_function_returns(command):
     found = bnviz.threshold_map(bnviz.load("asia"), {"xray": "yes"}, seed=1, epsilon=0.1)
     assert json.loads(command(*words, "--json")[1]) == found.to_dict()
     assert "with lookahead" in command(*words)[1]
+
+
+@pytest.mark.parametrize("order", ["nodes", "evidence-first"])
+def test_the_drawing_order_can_be_that_of_the_papers(order):
+    query = Query.of(GREENHOUSE, FAULTS)
+    steps = next(Setting("epis", {"drawing_order": order}).start(query, Budget(100), 1, 1)).remarks.proposal().steps
+    assert ([step.node for step in steps] == sorted(query.relevant)) == (order == "nodes")

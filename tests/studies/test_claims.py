@@ -13,6 +13,7 @@ from bnviz.studies.papers.claims import (
     HOLDS,
     SAMPLES,
     TIME,
+    UNCONFIRMED,
     WORK,
     cuts_both_ways,
     finding_rows,
@@ -51,7 +52,7 @@ def test_safer_is_about_the_worst_cases_alone():
     ("first", "again", "verdict"),
     [
         (2**WOBBLE, 2**WOBBLE, HOLDS),
-        (2**WOBBLE, 2 ** np.resize([1.0, 1.0, -1.0, -1.0], 40), "within noise"),
+        (2**WOBBLE, 2 ** np.resize([1.0, 1.0, -1.0, -1.0], 40), UNCONFIRMED),
         (2, 2, FAILS),
         (0.5, 0.5, FAILS),
         (2**WOBBLE, 2, FAILS),
@@ -81,7 +82,7 @@ def reproduced(name):
     [
         ("rivals", {"EPIS-BN beats likelihood weighting": HOLDS}),
         ("propagation", {"Propagating for 5 rounds beats none": HOLDS, "A cutoff of ε = 0.05 beats none": FAILS}),
-        ("tails", {"Tempering at T = 1.5 helps on some cases, not all": "within noise"}),
+        ("tails", {"Tempering at T = 1.5 helps on some cases, not all": UNCONFIRMED}),
         ("refractor", {"Refractored AIS has the lower RMSE on synthetic networks": HOLDS}),
     ],
 )
@@ -96,14 +97,14 @@ def test_the_command_runs_the_first_cases_and_writes_its_findings(command, tmp_p
     status, output, _ = command(*words, "--summary", tmp_path / "claims.csv")
     assert (status, output.count("too few cases"), "holds" in output) == (0, 14, False)
     rows = list(csv.DictReader((tmp_path / "claims.csv").read_text(encoding="utf-8-sig").splitlines()))
-    assert [(row["cases"], row["low"]) for row in rows] == [("2", "")] * 14
+    assert [(row["cases"], row["low"]) for row in rows] == [("2", "")] * 17
 
 
 def test_the_control_experiment_runs_under_three_budgets():
     runner, findings = reproduced("andes")
     plain = {record.case: record for record in runner.finished(SAMPLES) if record.setting == "epis"}
     assert all(record.seconds >= plain[record.case].seconds for record in runner.finished(TIME))
-    assert [record.work for record in runner.finished(WORK)] == pytest.approx([16_000] * 60, rel=0.05)
+    assert [record.work for record in runner.finished(WORK)] == pytest.approx([16_000] * 70, rel=0.05)
     experiment = EXPERIMENTS["andes"]
     heading, *rows = finding_rows(experiment.claims, experiment.budgets, list(findings.values()))
     assert heading[2:] == ["Equal samples", "Equal work", "Equal time"]

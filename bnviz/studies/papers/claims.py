@@ -13,6 +13,7 @@ from bnviz.studies.statistics.verdict import PRACTICAL, TIE, Outcome, Ratio, tim
 SAMPLES, WORK, TIME = "equal samples", "equal work", "equal time"
 BUDGETS = (SAMPLES, WORK, TIME)
 HOLDS, FAILS = "holds", "does not hold"
+UNCONFIRMED = "not confirmed by a second seed"
 NO_FIGURE = "–"
 
 _RESAMPLES = 2000
@@ -84,7 +85,7 @@ def cuts_both_ways(
     elif not won.any() or not lost.any() or on_won is Outcome.WORSE or on_lost is Outcome.BETTER:
         verdict = FAILS
     else:
-        verdict = Outcome.NOISE.value
+        verdict = UNCONFIRMED
     return Finding(claim, budget, ratio, verdict, f"better in {won.mean():.0%} of cases, worse in {lost.mean():.0%}")
 
 

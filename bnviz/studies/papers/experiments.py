@@ -136,6 +136,11 @@ def _control_comparisons(
 _RESAMPLING = Setting("epis", {"control": "resample"})
 _ON_ANDES = _control_comparisons((0.0029, 0.0022, 0.0025, 0.0017), 0.8, 0.99, {SAMPLES: 0.0013 / 0.0032})
 _ON_ANDES += [
+    _Comparison(
+        replace(_ON_ANDES[2].claim, text="+SR in the paper's set-up beats EPIS"),
+        Setting("asrepis", {"drawing_order": "nodes", "checkpoint_every": 50}),
+        _EPIS,
+    ),
     _Comparison(Claim("Resampling beats EPIS"), _RESAMPLING, _EPIS),
     _Comparison(Claim("+SR beats resampling"), _ON_ANDES[2].first, _RESAMPLING),
 ]
@@ -256,6 +261,14 @@ _LISTED = (
         "refractor", "Refractored against plain samplers", [*_REFRACTOR_CLAIMS.values()], _UNTIMED, _refractoring, None
     ),
 )
+_CONTROL_PAPER = "Yuan and Druzdzel, Improving Importance Sampling by Adaptive Split-Rejection Control"
+_EPIS_PAPER = "Yuan and Druzdzel, Importance Sampling Algorithms for Bayesian Networks"
+PAPERS = {
+    **dict.fromkeys(("andes", "pathfinder", "cpcs"), _CONTROL_PAPER),
+    **dict.fromkeys(("rivals", "propagation"), _EPIS_PAPER),
+    "tails": "Yuan and Druzdzel, Theoretical Analysis and Practical Insights on Importance Sampling",
+    "refractor": "Yu and van Engelen, Refractor Importance Sampling",
+}
 EXPERIMENTS = {experiment.name: experiment for experiment in _LISTED}
 
 

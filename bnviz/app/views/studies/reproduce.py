@@ -12,7 +12,7 @@ from bnviz.app.views.components.text import caption, table_markup, tables
 from bnviz.app.views.studies.progress import study_buttons, study_status
 from bnviz.figures.error_ratios import claims_chart
 from bnviz.studies.papers.claims import FAILS, finding_rows
-from bnviz.studies.papers.experiments import EXPERIMENTS, Experiment, Scale, check_scale
+from bnviz.studies.papers.experiments import EXPERIMENTS, PAPERS, Experiment, Scale, check_scale
 from bnviz.studies.reports.caveats import caveats
 from bnviz.studies.result import REPRODUCE, Plan, StudyResult
 from bnviz.studies.study import Study
@@ -27,12 +27,17 @@ def experiment_picker(session: Session) -> Experiment:
         format_func=lambda name: EXPERIMENTS[name].title,
         binding=session.choice("experiment", "andes", EXPERIMENTS),
     )
+    caption(f"From {PAPERS[name]}.")
     caption(
         "The papers' evidence is unpublished, so expect their ordering and size, not their digits. "
         "The quick size has few cases and short runs, so small differences stay within noise."
     )
     if name in ("andes", "pathfinder", "cpcs"):
         caption("+S splits heavy samples, +R rejects light ones, +SR does both, and +RC rejects only finished ones.")
+    if name == "andes":
+        caption(
+            "The paper's set-up draws in node order, with a checkpoint at every 50th node. The other rows use bnviz's."
+        )
     return EXPERIMENTS[name]
 
 
