@@ -97,7 +97,7 @@ def test_the_command_runs_the_first_cases_and_writes_its_findings(command, tmp_p
     status, output, _ = command(*words, "--summary", tmp_path / "claims.csv")
     assert (status, output.count("too few cases"), "holds" in output) == (0, 14, False)
     rows = list(csv.DictReader((tmp_path / "claims.csv").read_text(encoding="utf-8-sig").splitlines()))
-    assert [(row["cases"], row["low"]) for row in rows] == [("2", "")] * 17
+    assert [(row["cases"], row["low"]) for row in rows] == [("2", "")] * 14
 
 
 def test_the_control_experiment_runs_under_three_budgets():
