@@ -9,7 +9,7 @@ run: $(VENV)/.app
 
 test: $(VENV)/.dev
 	$(BIN)/python -m bnviz.algorithms.warm_up
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 test-fast: $(VENV)/.dev
 	$(BIN)/python -m bnviz.algorithms.warm_up
