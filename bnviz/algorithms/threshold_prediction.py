@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -15,9 +14,11 @@ from bnviz.common.notation import compact
 from bnviz.errors import NoWeightError, ParameterError, listed
 from bnviz.exact.solve import require_possible
 from bnviz.model.query import Query
+from bnviz.proposals.learning import effective_samples, scaled_weights
 from bnviz.sampling.budget import Budget, Context
 from bnviz.sampling.costs import stretch_costs
 from bnviz.sampling.kernels.points import make_points
+from bnviz.sampling.kernels.program import Program
 from bnviz.sampling.pilot import CONTROLS, checkpoint_positions, partial_weights, quantile_thresholds, window_thresholds
 from bnviz.sampling.replay import Replay, second_continuations
 
@@ -95,9 +96,6 @@ def predict(query: Query, setting: Setting, seed: int, memory: int, check_cancel
     options: Options = algorithm.resolve(setting.parameters) | {"control": "split-reject"}
     proposal = algorithm.run.proposal(query, options, Context.of(query, Budget(1), seed, 1, memory, check_cancelled))
     plain = Prepared.of(proposal, options | {"lookahead": False})
-    programs = [plain.program]
-    if _can_look_ahead(setting):
-        programs.append(Prepared.of(proposal, options | {"lookahead": True}, plain.estimator).program)
     positions = checkpoint_positions(
         plain.program, CONTROLS["split-reject"], options["checkpoint_every"], options["pilot"]
     )
@@ -105,9 +103,13 @@ def predict(query: Query, setting: Setting, seed: int, memory: int, check_cancel
     def charge(_: int) -> None:
         check_cancelled()
 
+    def pilot(program: Program, samples: int) -> Floats:
+        return partial_weights(query.network, program, positions, samples, seed, charge)
+
     samples = min(_FIRST_PILOT, max(_MOST_VALUES // len(positions), 512))
     while True:
-        ess = _effective_size(partial_weights(query.network, plain.program, positions, samples, seed, charge)[-1])
+        recorded = pilot(plain.program, samples)
+        ess = effective_samples(scaled_weights(recorded[-1]))
         if ess >= _WANTED_ESS or 2 * samples * len(positions) > _MOST_VALUES:
             break
         samples *= 2
@@ -116,10 +118,13 @@ def predict(query: Query, setting: Setting, seed: int, memory: int, check_cancel
         raise NoWeightError(f"None of the pilot's {samples:,} samples had a positive weight, so there is no map.")
     continuations = second_continuations(query.network, plain.program, positions, samples, seed, charge)
     costs = stretch_costs(plain.program, plain.estimator, make_points("random", 0), positions, keep=False)
-    cells = []
-    for lookahead, program in enumerate(programs):
-        replay = Replay.of(query.network, program, positions, costs, continuations, seed)
-        cells += _cells(replay, bool(lookahead), options, check_cancelled)
+    nodes = np.diff([0, *positions, len(plain.program.nodes)]).tolist()
+    replay = Replay(recorded, continuations, nodes, costs)
+    cells = _cells(replay, False, options, check_cancelled)
+    if _can_look_ahead(setting):
+        program = Prepared.of(proposal, options | {"lookahead": True}, plain.estimator).program
+        replay = Replay(pilot(program, samples), continuations, nodes, costs)
+        cells += _cells(replay, True, options, check_cancelled)
     window = replay.ratio(*window_thresholds(replay.log_weights, *window_edges(options)))
     return Prediction(setting, tuple(cells), window, samples, ess)
 
@@ -138,10 +143,3 @@ def _cells(replay: Replay, lookahead: bool, options: Options, check_cancelled: C
 
 def _can_look_ahead(setting: Setting) -> bool:
     return "lookahead" in ALGORITHMS[setting.algorithm].parameters
-
-
-def _effective_size(log_weights: Floats) -> float:
-    if (top := log_weights.max()) == -inf:
-        return 0.0
-    weights = np.exp(log_weights - top)
-    return float(weights.sum() ** 2 / (weights @ weights))

@@ -7,18 +7,14 @@ import numpy as np
 
 from bnviz.figures.drawing import drawing_of
 from bnviz.figures.layout.placing import free_place
-from bnviz.model.network import Network
+from bnviz.model.network import Network, have_same_structure
 
 Position = tuple[float, float]
 
 
 def keep_places(before: Network, after: Network) -> Network:
     """Where an edit would change the layout, the nodes keep their places, and new ones go beside their relatives."""
-
-    def structure(network: Network) -> list[object]:
-        return [(node.name, node.states, node.parents) for node in network.nodes]
-
-    if structure(before) == structure(after):
+    if have_same_structure(before, after):
         return after
     places = dict(zip(before.index, _positions(before), strict=True))
     gone, new = (

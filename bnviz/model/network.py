@@ -128,3 +128,9 @@ class Network:
         """Label a flat vector with node and state names."""
         values = iter(flat.tolist())
         return {node.name: {state: next(values) for state in node.states} for node in self.nodes}
+
+
+def have_same_structure(one: Network, other: Network) -> bool:
+    """Whether they have the same nodes, states and arcs, whatever their numbers and positions."""
+    first, second = ([(node.name, node.states, node.parents) for node in network.nodes] for network in (one, other))
+    return first == second

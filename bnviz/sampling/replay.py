@@ -17,7 +17,6 @@ from bnviz.sampling.importance import ROOM_FOR_COPIES
 from bnviz.sampling.kernels.batch import BATCH_SIZE, draw_steps, make_batch
 from bnviz.sampling.kernels.points import make_points, stream
 from bnviz.sampling.kernels.program import Program
-from bnviz.sampling.pilot import partial_weights
 
 _TIE = 1 + 1e-9
 _LARGEST_LOG = 300.0  # so that squares of weights stay finite
@@ -48,13 +47,6 @@ class Replay:
     log_continuations: Floats
     nodes: Sequence[int]  # how many are drawn before each checkpoint, and after the last
     costs: Floats  # of those stretches, each checkpoint included
-
-    @classmethod
-    def of(
-        cls, network: Network, program: Program, positions: Ints, costs: Floats, continuations: Floats, seed: int
-    ) -> "Replay":
-        recorded = partial_weights(network, program, positions, continuations.shape[1], seed, lambda _: None)
-        return cls(recorded, continuations, np.diff([0, *positions, len(program.nodes)]).tolist(), costs)
 
     @cached_property
     def _squares(self) -> Floats:

@@ -1,6 +1,5 @@
 """One browser tab on the server: its session, the live parts of its page, and what the user does in them."""
 
-import logging
 import secrets
 import threading
 import weakref
@@ -14,6 +13,7 @@ from bnviz.app.live.content import Act, Content, Download, Handler, joined
 from bnviz.app.storage.browser.browser_storage import BrowserStorage
 from bnviz.app.storage.links import Link, session_from_link
 from bnviz.app.tasks.server_warm_up import server_warm_up
+from bnviz.app.tasks.task import logged_fault
 from bnviz.errors import BnvizError
 
 _MOST_REMEMBERED = 50  # presses that wait for a script, and refused acts
@@ -136,7 +136,4 @@ def _drawn(draw: Callable[[], Content | str]) -> Content:
 
 
 def _explained(problem: Exception) -> str:
-    if isinstance(problem, BnvizError):
-        return str(problem)
-    logging.getLogger("bnviz").error("A page failed", exc_info=problem)
-    return "Something went wrong inside bnviz. The server's log has the details."
+    return str(problem) if isinstance(problem, BnvizError) else logged_fault("A page failed", problem)

@@ -4,8 +4,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from bnviz.algorithms.refractoring.arc_selection import structure
 from bnviz.algorithms.registry import Setting
 from bnviz.algorithms.weighted_samples import weighted_samples
@@ -18,6 +16,7 @@ from bnviz.exact.solve import solve
 from bnviz.model.query import Query
 from bnviz.model.work import WorkCounter
 from bnviz.proposals.blame import Blame, estimated_blame, exact_blame
+from bnviz.proposals.learning import scaled_weights
 from bnviz.sampling.budget import Budget
 from bnviz.sampling.snapshot import Remarks
 from bnviz.sampling.weight_paths import Paths
@@ -78,8 +77,7 @@ def _from_remarks(session: Session, slot: str, use: Callable[[Remarks, Task[Any]
     source = remarks_task(session)
 
     def work(task: Task[Any]) -> Any:
-        while not source.wait(0.05).done:
-            task.check_cancelled()
+        task.wait_for(source)
         if source.error:
             raise source.error
         return source.result and use(source.result, task)
@@ -136,6 +134,6 @@ def posterior_estimate_task(session: Session) -> Task[PosteriorEstimate]:
         budget = Budget(_BLAME_SAMPLES)
         states, log_weights, last = weighted_samples(query, Setting("auto"), budget, 1, task.check_cancelled)
         assert last.estimate.marginals is not None
-        return PosteriorEstimate(last.estimate.marginals, states, np.exp(log_weights - log_weights.max()))
+        return PosteriorEstimate(last.estimate.marginals, states, scaled_weights(log_weights))
 
     return session.task("posterior estimate", session.problem_key, work)

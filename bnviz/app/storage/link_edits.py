@@ -6,7 +6,7 @@ import msgspec
 import numpy as np
 
 from bnviz.errors import StorageError, quoted, unknown
-from bnviz.model.network import Network
+from bnviz.model.network import Network, have_same_structure
 
 _LONGEST = 1500  # characters; mail programs and proxies cut long addresses short
 
@@ -15,11 +15,7 @@ _Rows = dict[str, dict[int, list[float]]]  # by node and by the row's number
 
 def edits_text(original: Network, edited: Network) -> str | None:
     """None where more than numbers changed, or more of them than fit a link."""
-
-    def structure(network: Network) -> object:
-        return [(node.name, node.states, node.parents) for node in network.nodes]
-
-    if structure(original) != structure(edited):
+    if not have_same_structure(original, edited):
         return None
     changed: _Rows = {}
     for before, after in zip(original.nodes, edited.nodes, strict=True):

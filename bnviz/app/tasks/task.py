@@ -19,6 +19,12 @@ class _Cancelled(Exception):
     pass
 
 
+def logged_fault(what: str, problem: Exception) -> str:
+    """Write a fault of bnviz's own to the log, and return what the user is told instead."""
+    logging.getLogger("bnviz").error(what, exc_info=problem)
+    return "Something went wrong inside bnviz. The server's log has the details."
+
+
 class Task(Generic[Outcome]):
     """Runs `work` on a thread. The work calls `check_cancelled` often, and may publish partial results."""
 
@@ -46,9 +52,8 @@ class Task(Generic[Outcome]):
             self.error = type(problem)(str(problem))
         except MemoryError:
             self.error = BnvizError("The server ran out of memory. Try a smaller network or smaller tables.")
-        except Exception:
-            logging.getLogger("bnviz").exception("A background task failed")
-            self.error = BnvizError("Something went wrong inside bnviz. The server's log has the details.")
+        except Exception as problem:
+            self.error = BnvizError(logged_fault("A background task failed", problem))
         finally:
             self._done.set()
             self._ended()
@@ -80,9 +85,14 @@ class Task(Generic[Outcome]):
         self._done.wait(seconds)
         return self
 
-    def wait_briefly(self) -> "Task[Outcome]":
+    def wait_for(self, other: "Task[Any]") -> None:
+        """For this task's own work, which can still be cancelled meanwhile."""
+        while not other.wait(0.05).done:
+            self.check_cancelled()
+
+    def wait_briefly(self, seconds: float = _MOMENT) -> "Task[Outcome]":
         """Give fresh work a moment, so that a quick result comes with the first frame and a slow one blocks nothing."""
-        return self.wait(max(_MOMENT - self.elapsed, 0))
+        return self.wait(max(seconds - self.elapsed, 0))
 
     def suspend(self) -> None:
         """Rest until `wake`, and give up if that does not come soon."""

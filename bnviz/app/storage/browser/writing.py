@@ -74,7 +74,8 @@ class Writer:
         plain = {name: value for name, value in preferences.copy().items() if _is_plain(value)}
         self._preferences = self._preferences if plain == self._preferences else plain
         values = [self._preferences, *(value for workspace in workspaces for value in _values_of(workspace))]
-        self._encoded = {id(value): self._encoded.get(id(value)) or _measured(value) for value in values}
+        texts: dict[Digest, bytes] = {}  # of the parts that this plan has measured, so that it encodes none twice
+        self._encoded = {id(value): self._encoded.get(id(value)) or _measured(value, texts) for value in values}
         self._wanted = {part.digest for part in self._encoded.values()}, list(map(set_up_of, workspaces))
         if self._wanted == self._given_up:
             return None
@@ -86,10 +87,14 @@ class Writer:
         networks = [(workspace, self._pack(*_networks_of(workspace))) for workspace in reversed(workspaces)]
         found = {workspace.origin: self._entry(workspace, packed, left_out) for workspace, packed in networks}
         entries = {origin: entry for origin, entry in reversed(found.items()) if entry}
-        return self._write(entries, choices[0] if choices else self._stored.preferences, left_out)
+        return self._write(entries, choices[0] if choices else self._stored.preferences, left_out, texts)
 
     def _write(
-        self, entries: dict[Origin, WorkspaceEntry], preferences: Digest | None, left_out: list[str]
+        self,
+        entries: dict[Origin, WorkspaceEntry],
+        preferences: Digest | None,
+        left_out: list[str],
+        texts: dict[Digest, bytes],
     ) -> Write | None:
         # What this tab could not keep of another's work must stay where it is.
         absorbed, drop = ({}, {}) if left_out else (self._absorbed, self._drop)
@@ -101,7 +106,7 @@ class Writer:
         if manifest == self._stored.manifest:
             self._stored = self._planned
             return None
-        parts = {digest: _encoded(part.value).decode() for digest, part in self._new.items()}
+        parts = {digest: (texts.get(digest) or _encoded(part.value)).decode() for digest, part in self._new.items()}
         return Write(manifest, list(sizes), parts, drop, [*self._unread, *(self._absorbed.keys() - absorbed.keys())])
 
     def written(self) -> None:
@@ -171,11 +176,13 @@ def _values_of(workspace: Workspace) -> list[object]:
     return [*_networks_of(workspace), *(result for result in results if result is not None)]
 
 
-def _measured(value: object) -> _EncodedPart:
+def _measured(value: object, texts: dict[Digest, bytes]) -> _EncodedPart:
     if isinstance(value, Network) and least_bytes(value) > MOST_BYTES:
         return _EncodedPart(value, "too large", inf)
     text = _encoded(value)
-    return _EncodedPart(value, hashlib.sha256(text).hexdigest()[:32], len(text))
+    digest = hashlib.sha256(text).hexdigest()[:32]
+    texts[digest] = text
+    return _EncodedPart(value, digest, len(text))
 
 
 def _encoded(value: object) -> bytes:

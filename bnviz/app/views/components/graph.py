@@ -18,7 +18,7 @@ _QUICK_LAYOUT = 0.7  # seconds
 
 def routed_drawing(network: Network, nodes: Sequence[int] | None = None, frame: Size = PANEL) -> Drawing:
     drawing = drawing_of(network, nodes, frame)
-    assert drawing.bounds  # which routes the arcs
+    _ = drawing.bounds  # routes the arcs now, and not while a frame is drawn
     return drawing
 
 
@@ -27,7 +27,7 @@ def once_laid_out(
 ) -> Content:
     """Until then the network's earlier graph stays, and takes no clicks."""
     task = session.task(f"layout of {name}", key, lambda _: lay_out())
-    if problem := task.wait(max(_QUICK_LAYOUT - task.elapsed, 0)).error:
+    if problem := task.wait_briefly(_QUICK_LAYOUT).error:
         raise problem
     if task.result is not None:
         session.last_graphs[name] = session.workspace.origin, (content := draw(task.result))

@@ -11,9 +11,7 @@ _MOST_ROWS = 64
 _MOST_COLUMNS = 40
 
 
-def factor_markup(
-    network: Network, factor: Factor, title: str, height: str = "none", marked: Collection[tuple[int, int]] = ()
-) -> str:
+def factor_markup(network: Network, factor: Factor, title: str, marked: Collection[tuple[int, int]] = ()) -> str:
     """A row for each state of the given nodes. `marked` holds cells by row and state."""
     *given, own = (network.nodes[node] for node in factor.scope)
     values = factor.values.reshape(-1, len(own.states))
@@ -26,4 +24,4 @@ def factor_markup(
         title += f", first {_MOST_ROWS} of {len(values):,} rows"
     if len(own.states) > _MOST_COLUMNS:
         title += f", first {_MOST_COLUMNS} of {len(own.states)} states"
-    return table_markup(rows, title, len(given), height, [(row + 1, state + len(given)) for row, state in marked])
+    return table_markup(rows, title, len(given), [(row + 1, state + len(given)) for row, state in marked])

@@ -55,7 +55,6 @@ def table_markup(
     rows: Sequence[Sequence[str]],
     title: str = "",
     text_columns: int = 1,
-    height: str = "none",
     marked: Collection[tuple[int, int]] = (),
 ) -> str:
     """The first row is the heading. Columns after the first `text_columns` hold numbers."""
@@ -67,7 +66,7 @@ def table_markup(
 
     body = "".join(f"<tr>{''.join(cell(r, c) for c in range(len(row)))}</tr>" for r, row in enumerate(rows))
     label = f"<caption>{escape(title)}</caption>" if title else ""
-    return f'<div class="bnviz-table" style="max-height:{height}" tabindex="0"><table>{label}{body}</table></div>'
+    return f'<div class="bnviz-table" tabindex="0"><table>{label}{body}</table></div>'
 
 
 def tables(*markups: str) -> str:

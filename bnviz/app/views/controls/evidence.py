@@ -76,7 +76,7 @@ def evidence_list(session: Session, name: str) -> Content:
             session.selected = click["node"]
 
     count = counted(len(query.observed), "observation") if items else "No evidence"
-    markup = f'<ul class="bnviz-evidence" data-scroll="evidence"><li><b>{count}</b></li>{"".join(items)}</ul>'
+    markup = f'<ul class="bnviz-evidence"><li><b>{count}</b></li>{"".join(items)}</ul>'
     return panel(name, markup, clicked)
 
 

@@ -20,8 +20,7 @@ def payoff_markup(session: Session, plan: RefractorPlan) -> str:
     query, settings, reference = session.query, settings_of(session, plan), session.reference()
 
     def work(task: Task[Any]) -> Payoff:
-        while not reference.wait(0.05).done:
-            task.check_cancelled()
+        task.wait_for(reference)
         exact = reference.result.marginals if reference.result else None
         for payoff in payoffs(query, settings, exact, session.workspace.seed, task.check_cancelled):
             task.result, seeds = payoff, len(payoff.errors)
