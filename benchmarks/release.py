@@ -1,4 +1,4 @@
-"""A server of an earlier release, as the peer beside which the app is measured."""
+"""An earlier release, as the peer beside which the app and the kernel are measured."""
 
 import io
 import subprocess

@@ -1,5 +1,8 @@
-"""The kernel's speed beside pgmpy and NumPy, and how it grows with the network."""
+"""The kernel's speed beside pgmpy, NumPy and an earlier release, and how it grows with the network."""
 
+import json
+import subprocess
+import sys
 from collections.abc import Iterator
 from functools import partial
 
@@ -8,11 +11,19 @@ from pgmpy.factors.discrete import State
 from pgmpy.sampling import BayesianModelSampling
 
 import bnviz
-from benchmarks.common import Row, cases, seconds_of
+from benchmarks.common import DATA, Row, cases, seconds_of
+from benchmarks.release import RELEASE, trees
 from bnviz.model.synthetic import Recipe, synthetic_network
 from bnviz.sampling.random_evidence import random_evidence, random_nodes
 
 _PEER_SAMPLES, _OUR_SAMPLES = 20_000, 2_000_000
+_TIMING_SCRIPT = """
+import json, sys, bnviz
+path, cases, samples, threads = json.loads(sys.argv[1])
+network = bnviz.load(path)
+bnviz.infer(network, cases[0], "epis", samples=1000)
+print(sum(bnviz.infer(network, case, "epis", samples=samples, seed=1, threads=threads).seconds for case in cases))
+"""
 
 
 def measure() -> Iterator[Row]:
@@ -44,6 +55,21 @@ def measure() -> Iterator[Row]:
     result = f"{1e9 / one / drawn:.2f} ns, against {1e9 * uniform:.2f} ns for one NumPy uniform"
     yield Row("One node drawn, weighted and counted, one thread", result)
     yield _scaling()
+    yield from beside_the_release()
+
+
+def beside_the_release() -> Iterator[Row]:
+    folders = [folder for folder, _ in trees().values()]
+    for name, samples, threads in (("andes", _OUR_SAMPLES, 1), ("andes", _OUR_SAMPLES, 2), ("pathfinder", 10**6, 1)):
+        chosen = [case.query.evidence for case in cases(name)[:: len(cases(name)) // 3]]
+        job = json.dumps([str(DATA / "networks" / f"{name}.bif.gz"), chosen, samples, threads])
+        command = [sys.executable, "-c", _TIMING_SCRIPT, job]
+        now, before = np.transpose(
+            [[float(subprocess.check_output(command, cwd=f)) for f in folders] for _ in range(5)]
+        )
+        gains = before / now
+        result = f"{np.median(gains):.2f} × ({gains.min():.2f} to {gains.max():.2f})"
+        yield Row(f"The rate of `epis` over that of {RELEASE}, {name}, threads={threads}", result)
 
 
 def _scaling() -> Row:

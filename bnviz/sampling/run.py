@@ -15,7 +15,7 @@ from bnviz.sampling.snapshot import Remarks, Snapshot, Sums
 NO_WEIGHT = "had a positive weight"
 
 _FIRST_ROUND = 8 * GROUPS
-_ROUND_WORK = 2**25  # node draws; some tens of milliseconds, so that a pause or a deadline is heeded soon
+_ROUND_WORK = 2**26  # node draws; some tens of milliseconds, so that a pause or a deadline is heeded soon
 _DOUBT_EVIDENCE_AFTER = 100_000
 _MOST_STARTS_PER_SAMPLE = 1000
 

@@ -17,7 +17,7 @@ from bnviz.sampling.kernels.tally import GROUPS, make_tally
 Collect = Callable[[tuple[Array, Floats]], None]  # is given finished states by [node, sample], and their log weights
 
 # Below this many node draws, waking another thread costs more than it saves.
-_LEAST_DRAWS_PER_THREAD = 400_000
+_LEAST_DRAWS_PER_THREAD = 600_000
 
 
 def available_cores() -> int:

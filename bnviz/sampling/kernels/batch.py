@@ -1,6 +1,6 @@
 """One thread's working memory, and the kernel that draws steps into it."""
 
-from math import inf
+from math import inf, prod
 from typing import NamedTuple
 
 import numpy as np
@@ -9,20 +9,32 @@ from bnviz.common.arrays import Array, Floats, Ints, as_int
 from bnviz.jit.kernels import kernel
 from bnviz.model.fast_math import quick_log
 from bnviz.model.network import Network
-from bnviz.sampling.kernels.points import ONE, Points, fill_points
+from bnviz.sampling.kernels.points import ONE, TRAILING_BITS, Points, derive, fill_points, whole_point
 from bnviz.sampling.kernels.program import Program
 from bnviz.sampling.kernels.tables import CHUNK, look_up, multiply_rows
 
 BATCH_SIZE = 2048
+# The weights of consecutive steps are looked up at once, in the sum of their tables, while that stays this small.
+_JOINT_ENTRIES = 512
+# Up to this many rows, trying each on the whole batch is quicker than fetching every sample's own from memory.
+_FEW_ROWS = 8
+# Several nodes are counted at once while they have this many joint states. `tally.py` explains the lanes.
+JOINT_STATES, LANES = 64, 4
+_CACHE_LINE = 64  # bytes
 
 
 class Batch(NamedTuple):
     states: Array  # [node, sample]
     log_weights: Floats
     weights: Floats  # relative to some scale, for whoever adds them up
-    points: Ints  # the random numbers of the present step
-    row_starts: Array  # where each sample's row of the present table begins
-    drawn_entries: Array  # the entry of that row that each sample drew
+    points: Array  # the leading bits of the present step's random numbers
+    points_by_four: Array  # the same memory, as 64-bit numbers
+    compared: Array  # the leading bits of the threshold that each is compared with
+    entries: Array  # each sample's place in the present table, in 16 bits
+    wide_entries: Array  # the same for tables of any size
+    joint_entries: Array  # its place in a table that joins several
+    joint_log_ratios: Floats
+    joint_weights: Floats  # of the few nodes that are being counted
     product: Floats  # [state, sample of a chunk], then a row of sums and two of working memory
 
 
@@ -31,17 +43,31 @@ def state_type(network: Network) -> type:
 
 
 def make_batch(network: Network, capacity: int) -> Batch:
-    # Rows whose length is a power of two would compete for the same cache sets.
-    states: Array = np.zeros((len(network), capacity + 64), dtype=state_type(network))
+    most_states = max(network.cards)
+    points = _aligned_zeros(np.uint16, capacity + -capacity % 4)
     return Batch(
-        states=states,
-        log_weights=np.zeros(capacity),
-        weights=np.zeros(capacity),
-        points=np.zeros(capacity, dtype=np.int64),
-        row_starts=np.zeros(capacity, dtype=np.uint32),
-        drawn_entries=np.zeros(capacity, dtype=np.uint32),
-        product=np.zeros((max(network.cards) + 3, CHUNK)),
+        # Rows whose length is a power of two would compete for the same cache sets.
+        states=_aligned_zeros(state_type(network), len(network), capacity + 64),
+        log_weights=_aligned_zeros(np.float64, capacity),
+        weights=_aligned_zeros(np.float64, capacity),
+        points=points,
+        points_by_four=points.view(np.uint64),
+        compared=_aligned_zeros(np.uint16, capacity),
+        entries=_aligned_zeros(np.uint16, capacity),
+        wide_entries=_aligned_zeros(np.uint32, capacity),
+        joint_entries=_aligned_zeros(np.uint16, capacity),
+        joint_log_ratios=_aligned_zeros(np.float64, _JOINT_ENTRIES),
+        joint_weights=_aligned_zeros(np.float64, max(most_states, JOINT_STATES) * LANES),
+        product=_aligned_zeros(np.float64, most_states + 3, CHUNK),
     )
+
+
+def _aligned_zeros(kind: type, *shape: int) -> Array:
+    """Vectors are quickest when they begin where a cache line does, which NumPy does not see to."""
+    size, itemsize = prod(shape), np.dtype(kind).itemsize
+    memory: Array = np.zeros(size + _CACHE_LINE // itemsize, dtype=kind)
+    start = -memory.ctypes.data % _CACHE_LINE // itemsize
+    return memory[start : start + size].reshape(shape)
 
 
 @kernel
@@ -57,87 +83,116 @@ def draw_steps(
     start: int,
 ) -> None:
     """Draw steps first to last - 1 for `count` samples, and score the factors that they complete."""
-    states, log_weights, u = batch.states, batch.log_weights, batch.points
-    row_starts, drawn_entries = batch.row_starts, batch.drawn_entries
-    parts, scores, thresholds, log_ratios = (program.parts, program.scores, program.thresholds, program.log_ratios)
+    states, log_weights, u, product = batch.states, batch.log_weights[:count], batch.points, batch.product
+    entries, wide_entries, joint, joint_entries = (
+        batch.entries,
+        batch.wide_entries,
+        batch.joint_log_ratios,
+        batch.joint_entries,
+    )
+    parts, scores, joined = program.parts, program.scores, as_int(0)
     for step in range(first, last):
-        fill_points(points, step, key, scramble, start, count, u)
+        step_key = derive(key, step)
+        fill_points(points, step, step_key, scramble, start, count, u, batch.points_by_four)
         part, card, row = program.first_part[step], program.cards[step], states[program.nodes[step]]
         if program.by_product[step]:
             for chunk in range(0, count, CHUNK):
                 size, end = min(CHUNK, count - chunk), program.first_part[step + 1]
-                multiply_rows(parts, part, end, card, states, chunk, size, row_starts, batch.product)
-                _draw_from_product(batch.product, card, size, u[chunk:], row[chunk:], log_weights[chunk:])
+                multiply_rows(parts, part, end, card, states, chunk, size, wide_entries, product)
+                _draw_from_product(product, card, size, u[chunk:], step_key, chunk, row[chunk:])
+                if step < program.proposal_steps:
+                    _divide_by_chance(product, card, size, log_weights[chunk:])
         else:
-            look_up(parts, part, states, as_int(0), count, row_starts)
-            offset, weighted = parts.offsets[part], program.weighted[step]
-            if card == 2 and parts.offsets[part + 1] - offset <= 8:
-                _draw_small_binary(thresholds, log_ratios, offset, weighted, count, u, row_starts, row, log_weights)
-            else:
-                _search(thresholds, card, count, u, row_starts, drawn_entries)
-                for i in range(count):
-                    row[i] = drawn_entries[i] - row_starts[i]
-                if weighted:
-                    _add_values(log_ratios, drawn_entries, count, log_weights)
+            begin, end = parts.offsets[part], parts.offsets[part + 1]
+            look_up(parts, part, states, as_int(0), count, entries)
+            if _search(program.leading_thresholds[begin:end], card, count, u, batch.compared, entries, row):
+                _settle_ties(program.thresholds[begin:end], count, u, step_key, entries, row)
+            if program.weighted[step] and end - begin > _JOINT_ENTRIES:
+                _add_values(program.log_ratios[begin:], entries, log_weights)
+            elif program.weighted[step]:
+                if joined * (end - begin) > _JOINT_ENTRIES:
+                    _add_values(joint, joint_entries, log_weights)
+                    joined = 0
+                joined = _join(joint, joint_entries, joined, program.log_ratios[begin:end], entries[:count])
         for score in range(program.first_score[step], program.first_score[step + 1]):
-            look_up(scores, score, states, as_int(0), count, row_starts)
-            _add_values(scores.values, row_starts, count, log_weights)
+            look_up(scores, score, states, as_int(0), count, wide_entries)
+            _add_values(scores.values[scores.offsets[score] :], wide_entries, log_weights)
+    if joined:
+        _add_values(joint, joint_entries, log_weights)
 
 
 @kernel
-def _draw_small_binary(
-    thresholds: Ints,
-    log_ratios: Floats,
-    offset: int,
-    weighted: bool,
-    count: int,
-    u: Ints,
-    row_starts: Array,
-    row: Array,
-    log_weights: Floats,
-) -> None:
-    """Up to four rows fit in registers, and choosing among those is far cheaper than a gather.
+def _search(thresholds: Array, card: int, count: int, u: Array, compared: Array, entries: Array, row: Array) -> bool:
+    """Move each sample from the start of its row to its entry, by a binary search without branches.
 
-    Entries past the table's end are read but never chosen; the arrays are padded for that.
+    It compares leading bits alone, and returns whether some point had the same ones as a threshold.
     """
-    t, r = thresholds[offset:], log_ratios[offset if weighted else 0 :]
-    t0, t1, t2, t3 = t[1], t[3], t[5], t[7]
-    a0, b0, a1, b1, a2, b2, a3, b3 = r[0], r[1], r[2], r[3], r[4], r[5], r[6], r[7]
+    spacing, least_difference = card, np.uint16(1)
     for i in range(count):
-        at = np.uint32(row_starts[i] - offset)
-        odd, late = at & 2 != 0, at & 4 != 0
-        second = u[i] >= ((t3 if odd else t2) if late else (t1 if odd else t0))
-        row[i] = second
-        if weighted:
-            a = (a3 if odd else a2) if late else (a1 if odd else a0)
-            b = (b3 if odd else b2) if late else (b1 if odd else b0)
-            log_weights[i] += b if second else a
+        row[i] = 0
+    while card > 1:
+        # Each sum gets a number of its own array's type, or its loop would run in wide vectors.
+        half, states_ahead, ahead = np.uint16(card // 2), row.dtype.type(card // 2), thresholds[card // 2 :]
+        if len(thresholds) <= _FEW_ROWS * spacing:
+            for i in range(count):
+                compared[i] = 0
+            for entry in range(0, len(ahead), spacing):
+                wanted, threshold = np.uint16(entry), ahead[entry]
+                for i in range(count):
+                    compared[i] |= threshold * (entries[i] == wanted)
+        else:
+            for i in range(count):
+                compared[i] = ahead[entries[i]]
+        for i in range(count):
+            reached = u[i] >= compared[i]
+            least_difference = min(least_difference, np.uint16(u[i] ^ compared[i]))
+            entries[i] += half * reached
+            row[i] += states_ahead * reached
+        card, spacing = card - card // 2, 1
+    return bool(least_difference == 0)
 
 
 @kernel
-def _add_values(values: Floats, entries: Array, count: int, totals: Floats) -> None:
+def _settle_ties(thresholds: Ints, count: int, u: Array, key: np.uint64, entries: Array, row: Array) -> None:
+    """A search takes a tie as reaching the threshold. The trailing bits tell whether it really does."""
     for i in range(count):
+        # Not ==, since a threshold can be ONE itself, which the search saw as just below that.
+        if u[i] <= thresholds[entries[i]] >> TRAILING_BITS:
+            point = whole_point(u[i], key, i)
+            while thresholds[entries[i]] > point:
+                entries[i] -= 1
+                row[i] -= 1
+
+
+@kernel
+def _join(joint: Floats, joint_entries: Array, size: int, table: Floats, entries: Array) -> int:
+    """Give the joint table, of `size` entries or of none, an axis for another table. Returns its new size."""
+    kept = np.uint16(size > 0)
+    if not size:
+        joint[0], size = 0.0, 1
+    for entry in range(len(table) - 1, -1, -1):
+        block, value = joint[entry * size :], table[entry]
+        for k in range(size):
+            block[k] = joint[k] + value
+    stride = np.uint16(size)
+    for i in range(len(entries)):
+        joint_entries[i] = joint_entries[i] * kept + entries[i] * stride
+    return size * len(table)
+
+
+@kernel
+def _add_values(values: Floats, entries: Array, totals: Floats) -> None:
+    for i in range(len(totals)):
         totals[i] += values[entries[i]]
 
 
 @kernel
-def _search(thresholds: Ints, card: int, count: int, u: Ints, row_starts: Array, drawn_entries: Array) -> None:
-    """Binary search without branches, one halving for the whole batch at a time."""
-    so_far = row_starts
-    while card > 1:
-        half = np.uint32(card // 2)
-        ahead = thresholds[card // 2 :]
-        for i in range(count):
-            drawn_entries[i] = so_far[i] + np.uint32(u[i] >= ahead[so_far[i]]) * half
-        so_far = drawn_entries
-        card -= card // 2
-
-
-@kernel
-def _draw_from_product(product: Floats, card: int, count: int, u: Ints, row: Array, log_weights: Floats) -> None:
+def _draw_from_product(
+    product: Floats, card: int, count: int, u: Array, key: np.uint64, start: int, row: Array
+) -> None:
     totals, remaining, drawn_mass = product[card], product[card + 1], product[card + 2]
     for i in range(count):
-        remaining[i], row[i] = u[i] * (totals[i] / ONE), 0
+        remaining[i], row[i] = whole_point(u[i], key, start + i) * (totals[i] / ONE), 0
     for state in range(card):
         masses = product[state]
         for i in range(count):
@@ -145,5 +200,10 @@ def _draw_from_product(product: Floats, card: int, count: int, u: Ints, row: Arr
             row[i] = state if reached else row[i]
             drawn_mass[i] = masses[i] if reached else drawn_mass[i]
             remaining[i] -= masses[i]
+
+
+@kernel
+def _divide_by_chance(product: Floats, card: int, count: int, log_weights: Floats) -> None:
+    totals, drawn_mass = product[card], product[card + 2]
     for i in range(count):
         log_weights[i] += quick_log(totals[i] / drawn_mass[i]) if totals[i] > 0 else -inf

@@ -54,17 +54,17 @@ def draw_groups(
             )
             add_batch(tally, group, counting, batch, lineage, count, finished)
             if kept.log_weights.shape[1]:
-                _keep(kept, group, batch, finished)
+                _keep(kept, group, batch.states, batch.log_weights[:finished])
             remaining -= count
 
 
 @kernel
-def _keep(kept: KeptSamples, group: int, batch: Batch, count: int) -> None:
-    before = kept.counts[group]
-    for node in range(len(batch.states)):
-        row, copy = batch.states[node], kept.states[group, node, before:]
+def _keep(kept: KeptSamples, group: int, states: Array, log_weights: Floats) -> None:
+    before, count = kept.counts[group], len(log_weights)
+    for node in range(len(states)):
+        row, copy = states[node], kept.states[group, node, before:]
         for i in range(count):
             copy[i] = row[i]
     for i in range(count):
-        kept.log_weights[group, before + i] = batch.log_weights[i]
+        kept.log_weights[group, before + i] = log_weights[i]
     kept.counts[group] += count

@@ -77,7 +77,7 @@ def draw_batch(
             count = pass_checkpoint(program, checkpoints, stop, batch, lineage, count, key, events, group)
             # The survivors have new positions, so their points must owe nothing to other batches'.
             drawn, scramble, start = until, derive(key, as_int(_SCRAMBLE_AFTER_CHECKPOINT)), as_int(0)
-    _trace_back(program, checkpoints, batch, lineage, count)
+    _trace_back(program.nodes, program.last_read, checkpoints.after, batch.states, lineage, count)
     return count
 
 
@@ -109,23 +109,19 @@ def pass_checkpoint(
 
 
 @kernel
-def _trace_back(program: Program, checkpoints: Checkpoints, batch: Batch, lineage: Lineage, count: int) -> None:
+def _trace_back(nodes: Ints, last_read: Ints, after: Ints, states: Array, lineage: Lineage, count: int) -> None:
     ancestors = lineage.ancestors
     for i in range(count):
         ancestors[i] = i
-    for stop in range(len(checkpoints.after) - 1, -1, -1):
-        since, until, origins = (
-            checkpoints.after[stop - 1] if stop else 0,
-            checkpoints.after[stop],
-            lineage.origins[stop],
-        )
+    for stop in range(len(after) - 1, -1, -1):
+        since, until, origins = after[stop - 1] if stop else 0, after[stop], lineage.origins[stop]
         for i in range(count):
             ancestors[i] = origins[ancestors[i]]
         rows = 0
         for step in range(until):
-            lineage.moving[rows] = program.nodes[step]
-            rows += since <= program.last_read[step] < until
-        _move(batch.states, lineage.moving[:rows], ancestors[:count], lineage.arrivals[stop], lineage.bundles)
+            lineage.moving[rows] = nodes[step]
+            rows += since <= last_read[step] < until
+        _move(states, lineage.moving[:rows], ancestors[:count], lineage.arrivals[stop], lineage.bundles)
 
 
 @kernel
@@ -142,6 +138,7 @@ def _move(states: Array, nodes: Ints, origins: Array, before: int, bundles: Arra
             old[i] = a[i] | (b[i] << bits) | (c[i] << 2 * bits) | (d[i] << 3 * bits)
         for i in range(len(origins)):
             new[i] = old[origins[i]]
-        for place, row in enumerate((a, b, c, d)):
+        for place in range(min(4, len(nodes) - k)):
+            row = states[nodes[k + place]]
             for i in range(len(origins)):
                 row[i] = new[i] >> place * bits

@@ -1,4 +1,8 @@
-"""Counter-based random numbers, Sobol points and Latin hypercubes, all as 62-bit integers."""
+"""Counter-based random numbers, Sobol points and Latin hypercubes.
+
+A point is a 62-bit integer. Its leading 16 bits nearly always decide a draw, so only those are made for a whole batch,
+four from each random number. `whole_point` adds the trailing bits where they are needed.
+"""
 
 import hashlib
 from functools import cache
@@ -6,17 +10,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnviz.common.arrays import Array, Ints, as_int
+from bnviz.common.arrays import Array, as_int
 from bnviz.common.clock import one_time_cost
 from bnviz.jit.kernels import kernel
 
-ONE = 2**62
+LEADING_BITS, TRAILING_BITS = 16, 46
+ONE = 2 ** (LEADING_BITS + TRAILING_BITS)
 SOBOL_BITS = 12
 SOBOL_BLOCK = 2**SOBOL_BITS  # points under one scramble
 MOST_SOBOL_DIMENSIONS = 2048
 KINDS = ("random", "sobol", "latin")
 
-_SHUFFLE = -2  # a stream beside those of the points, which count up from 0
+# The leading bits use the positions 0, 1, ... of a stream, so other purposes count down.
+_LATIN, _FIRST_TRAILING = -2, -3
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -68,25 +74,40 @@ def uniform(key: np.uint64, counter: int) -> float:
 
 @kernel
 def fill_points(
-    points: Points, dimension: int, key: np.uint64, scramble: np.uint64, start: int, count: int, out: Ints
+    points: Points,
+    dimension: int,
+    key: np.uint64,
+    scramble: np.uint64,
+    start: int,
+    count: int,
+    out: Array,
+    fours: Array,
 ) -> None:
-    """Uniform integers below ONE. Sobol points go on from number `start` under the given scramble."""
-    key = derive(key, dimension)
-    for i in range(count):
-        out[i] = derive(key, i) >> np.uint64(2)
+    """The leading bits of uniform points. Sobol points go on from number `start` under the given scramble.
+
+    `fours` is the memory of `out`, seen as 64-bit numbers.
+    """
+    for i in range((count + 3) // 4):
+        fours[i] = derive(key, i)
     if dimension < len(points.sobol):
         _stratify_by_sobol(points.sobol[dimension, start:], derive(scramble, dimension), count, out)
     elif points.latin:
-        width, key = ONE // max(count, 1), derive(key, as_int(_SHUFFLE))
+        key, width = derive(key, as_int(_LATIN)), 2**LEADING_BITS / max(count, 1)
         for i in range(count):
-            other = int(uniform(key, i) * (i + 1))
-            value = i * width + out[i] // count
+            other = int(uniform(key, 2 * i) * (i + 1))
             out[i] = out[other]
-            out[other] = value
+            out[other] = min(int((i + uniform(key, 2 * i + 1)) * width), 2**LEADING_BITS - 1)
 
 
 @kernel
-def _stratify_by_sobol(reversed_points: Array, scramble: np.uint64, count: int, out: Ints) -> None:
+def whole_point(leading: int, key: np.uint64, sample: int) -> int:
+    """`key` is the one with which `fill_points` made the leading bits."""
+    trailing = derive(key, _FIRST_TRAILING - sample) >> np.uint64(64 - TRAILING_BITS)
+    return as_int(leading) << TRAILING_BITS | as_int(trailing)
+
+
+@kernel
+def _stratify_by_sobol(reversed_points: Array, scramble: np.uint64, count: int, out: Array) -> None:
     """Replace the leading bits with those of Sobol points under a nested (Owen) scramble.
 
     Adding, and multiplying by an odd number, let each bit depend on lower bits alone. With the
@@ -103,4 +124,4 @@ def _stratify_by_sobol(reversed_points: Array, scramble: np.uint64, count: int, 
         x = u32(((x & u32(0x555)) << u32(1)) | ((x >> u32(1)) & u32(0x555)))
         x = u32(((x & u32(0x333)) << u32(2)) | ((x >> u32(2)) & u32(0x333)))
         x = u32(((x & u32(0xF)) << u32(8)) | (x & u32(0xF0)) | (x >> u32(8)))
-        out[i] = (np.int64(x) << (62 - SOBOL_BITS)) | (out[i] >> SOBOL_BITS)
+        out[i] = (x << (LEADING_BITS - SOBOL_BITS)) | (out[i] >> SOBOL_BITS)

@@ -11,13 +11,13 @@ from bnviz.jit.interpreter import interpretable
 from bnviz.jit.kernels import kernel
 from bnviz.model.factor import Factor, Scope, add_up
 from bnviz.proposals.proposal import Proposal, Step
-from bnviz.sampling.kernels.points import ONE
+from bnviz.sampling.kernels.points import ONE, TRAILING_BITS
 from bnviz.sampling.kernels.tables import Tables, pack
 
-_PADDING = 8  # the kernel reads this many entries of a small binary table at once
 # Thresholds and ratios make drawing quicker, but for a larger table they cost more to derive than they save.
 _LARGEST_PREPARED = 16_384
-_MOST_STATES_BY_PRODUCT = 16
+# With more states than this a product is slow, so the table is prepared for as long as 16 bits can index it.
+_MOST_STATES_BY_PRODUCT, _LARGEST_OF_MANY_STATES = 16, 2**16
 
 
 class Program(NamedTuple):
@@ -27,6 +27,7 @@ class Program(NamedTuple):
     parts: Tables  # q
     by_product: Array  # whether a step is drawn from q alone; the entries beside its tables then stay untouched
     thresholds: Ints  # beside q: the share of ONE that the row's earlier states take
+    leading_thresholds: Array  # their leading bits
     log_targets: Floats  # beside q: the target factors that fit into the step's own table
     log_ratios: Floats  # beside q: log target - log q
     weighted: Array  # False where the ratio is 1 throughout
@@ -53,7 +54,7 @@ def compile_program(proposal: Proposal, barren: Sequence[int], lookahead: bool =
             due[expiry].append(Factor(factor.scope, np.where(factor.values > -inf, -factor.values, 0.0)))
     parts = pack([part for step in steps for part in step.parts], by_row=True)
     first_part = starts([len(step.parts) for step in steps])
-    by_product = [_is_drawn_by_product(step) for step in proposal.steps] + [False] * len(barren)
+    by_product = [_is_drawn_by_product(step) for step in steps]
     # Zeros that are never touched take no memory.
     log_targets, scores = np.zeros(len(parts.values)), list[list[Factor]]()
     for number, (step, factors) in enumerate(zip(proposal.steps, due, strict=True)):
@@ -74,9 +75,10 @@ def compile_program(proposal: Proposal, barren: Sequence[int], lookahead: bool =
         first_part=first_part,
         parts=parts,
         by_product=np.array(by_product, dtype=np.bool_),
-        thresholds=np.zeros(len(parts.values) + _PADDING, dtype=np.int64),
+        thresholds=np.zeros(len(parts.values), dtype=np.int64),
+        leading_thresholds=np.zeros(len(parts.values), dtype=np.uint16),
         log_targets=log_targets,
-        log_ratios=np.zeros(len(parts.values) + _PADDING),
+        log_ratios=np.zeros(len(parts.values)),
         weighted=np.zeros(len(steps), dtype=np.bool_),
         first_score=starts([len(factors) for factors in scores]),
         scores=pack([factor for factors in scores for factor in factors], by_row=False),
@@ -91,7 +93,8 @@ def compile_program(proposal: Proposal, barren: Sequence[int], lookahead: bool =
 
 def _is_drawn_by_product(step: Step) -> bool:
     table = step.parts[0].values
-    return len(step.parts) > 1 or (table.size > _LARGEST_PREPARED and table.shape[-1] <= _MOST_STATES_BY_PRODUCT)
+    largest = _LARGEST_PREPARED if table.shape[-1] <= _MOST_STATES_BY_PRODUCT else _LARGEST_OF_MANY_STATES
+    return len(step.parts) > 1 or table.size > largest
 
 
 def _merged(own: Scope, due: list[Factor], cards: tuple[int, ...]) -> list[Factor]:
@@ -127,6 +130,8 @@ def refresh(program: Program, steps: int) -> None:
                     largest = at
             for at in range(largest + 1, row + card):
                 program.thresholds[at] += ONE - total
+        for at in range(first, last):
+            program.leading_thresholds[at] = min(program.thresholds[at], ONE - 1) >> TRAILING_BITS
         if step < program.proposal_steps:
             program.weighted[step] = False
             for at in range(first, last):

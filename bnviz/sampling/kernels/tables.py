@@ -47,23 +47,13 @@ def pack(factors: Sequence[Factor], by_row: bool) -> Tables:
 
 @kernel
 def look_up(tables: Tables, table: int, states: Array, start: int, count: int, index: Array) -> None:
-    """Write each sample's position in `tables.values` to `index`."""
-    at, last = tables.first[table], tables.first[table + 1]
-    offset = np.uint32(tables.offsets[table])
-    if (last - at) % 2:
+    """Write each sample's position within the table to `index`."""
+    for i in range(count):
+        index[i] = 0
+    for at in range(tables.first[table], tables.first[table + 1]):
         row, stride = states[tables.nodes[at], start:], tables.strides[at]
         for i in range(count):
-            index[i] = offset + np.uint32(row[i] * stride)
-        at += 1
-    else:
-        for i in range(count):
-            index[i] = offset
-    while at < last:
-        row, stride = states[tables.nodes[at], start:], tables.strides[at]
-        other, other_stride = states[tables.nodes[at + 1], start:], tables.strides[at + 1]
-        for i in range(count):
-            index[i] += np.uint32(row[i] * stride) + np.uint32(other[i] * other_stride)
-        at += 2
+            index[i] += row[i] * stride
 
 
 @kernel
@@ -85,7 +75,7 @@ def multiply_rows(
     for table in range(first, last):
         look_up(tables, table, states, start, count, index)
         for k in range(card):
-            values, row = tables.values[k:], product[k]
+            values, row = tables.values[tables.offsets[table] + k :], product[k]
             if table == first:
                 for i in range(count):
                     row[i] = values[index[i]]

@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bnviz.common.arrays import Floats, Ints
+from bnviz.common.arrays import Array, Floats, Ints
 from bnviz.jit.kernels import kernel
 from bnviz.model.fast_math import capped_exp
-from bnviz.sampling.kernels.batch import Batch
+from bnviz.sampling.kernels.batch import JOINT_STATES, LANES, Batch
 from bnviz.sampling.kernels.blankets import Counting
 from bnviz.sampling.kernels.control import Events
 from bnviz.sampling.kernels.histogram import Rings, add_to_ring, make_rings
@@ -134,32 +134,62 @@ def _add_families(tally: Tally, group: int, lineage: Lineage, weights: Floats, s
 @kernel
 def _count_states(counting: Counting, batch: Batch, count: int, state_weights: Floats) -> None:
     weights, product, states, tables = batch.weights, batch.product, batch.states, counting.tables
-    for number in range(len(counting.nodes)):
-        card, row = counting.cards[number], states[counting.nodes[number]]
-        sums = state_weights[counting.offsets[number] :]
-        first, last = counting.first_table[number], counting.first_table[number + 1]
-        if first < last:
+    first, cards, first_table = 0, counting.cards, counting.first_table
+    while first < len(cards):
+        last, size, begin, end = first + 1, cards[first], first_table[first], first_table[first + 1]
+        if begin < end:
             for chunk in range(0, count, CHUNK):
-                size, shares, own = min(CHUNK, count - chunk), product[card], weights[chunk:]
-                multiply_rows(tables, first, last, card, states, chunk, size, batch.row_starts, product)
-                for i in range(size):
-                    shares[i] = own[i] / shares[i] if shares[i] > 0 else 0.0
-                for k in range(card):
-                    total, chances = 0.0, product[k]
-                    for i in range(size):
-                        total += shares[i] * chances[i]
-                    sums[k] += total
-        elif card <= 10:
-            # A masked sum per state vectorises; adding each weight to its state's cell does not.
-            for k in range(0, card, 2):
-                even, odd, wanted, following = 0.0, 0.0, np.int32(k), np.int32(k + 1)
-                for i in range(count):
-                    weight, state = weights[i], np.int32(row[i])
-                    even += weight if state == wanted else 0.0
-                    odd += weight if state == following else 0.0
-                sums[k] += even
-                if k + 1 < card:
-                    sums[k + 1] += odd
+                samples = min(CHUNK, count - chunk)
+                multiply_rows(tables, begin, end, size, states, chunk, samples, batch.wide_entries, product)
+                _add_chances(product, size, weights[chunk:], samples, state_weights[counting.offsets[first] :])
         else:
-            for i in range(count):
-                sums[row[i]] += weights[i]
+            while last < len(cards) and first_table[last + 1] == end and size * cards[last] <= JOINT_STATES:
+                last, size = last + 1, size * cards[last]
+            nodes, own_cards = counting.nodes[first:last], cards[first:last]
+            _add_to_joint_states(states, nodes, own_cards, weights[:count], batch.joint_entries, batch.joint_weights)
+            _sum_out(batch.joint_weights[: size * LANES], own_cards, counting.offsets[first:last], state_weights)
+        first = last
+
+
+@kernel
+def _add_chances(product: Floats, card: int, weights: Floats, count: int, sums: Floats) -> None:
+    """Share each weight out among a node's states, in proportion to the sample's column of `product`."""
+    shares = product[card]
+    for i in range(count):
+        shares[i] = weights[i] / shares[i] if shares[i] > 0 else 0.0
+    for k in range(card):
+        total, chances = 0.0, product[k]
+        for i in range(count):
+            total += shares[i] * chances[i]
+        sums[k] += total
+
+
+@kernel
+def _add_to_joint_states(states: Array, nodes: Ints, cards: Ints, weights: Floats, index: Array, joint: Floats) -> None:
+    """Add each weight once for several nodes, to a table by [state of each node, lane].
+
+    Neighbouring samples often share their states. In lanes of their own, they need not wait for each other's sums.
+    """
+    for number in range(len(nodes)):
+        row, card = states[nodes[number]], np.uint16(cards[number] if number else 0)
+        for i in range(len(weights)):
+            index[i] = index[i] * card + row[i]
+    for i in range(len(weights)):
+        joint[np.uint64(index[i] * LANES + i % LANES)] += weights[i]
+
+
+@kernel
+def _sum_out(joint: Floats, cards: Ints, offsets: Ints, state_weights: Floats) -> None:
+    """Add each node's marginal of `joint` to `state_weights`, and leave `joint` at zero."""
+    size = len(joint)
+    for number in range(len(cards)):
+        size //= cards[number]
+        for state in range(cards[number]):
+            total, block = 0.0, joint[state * size :]
+            for k in range(size):
+                weight, block[k] = block[k], 0.0
+                total += weight
+                joint[k] += weight
+            state_weights[offsets[number] + state] += total
+    for lane in range(LANES):
+        joint[lane] = 0.0

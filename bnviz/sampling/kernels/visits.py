@@ -22,5 +22,6 @@ def _add_visits(tables: Tables, states: Array, weights: Floats, index: Array, su
         count, own = min(len(index), len(weights) - start), weights[start:]
         for table in range(len(tables.offsets) - 1):
             look_up(tables, table, states, start, count, index)
+            table_sums = sums[tables.offsets[table] :]
             for i in range(count):
-                sums[index[i]] += own[i]
+                table_sums[index[i]] += own[i]
