@@ -13,8 +13,10 @@ def epis_proposal(query: Query, rounds: int, work_counter: WorkCounter | None = 
     steps = []
     for node in query.relevant:
         scope, table = query.families[node]
-        guided = normalised(table * messages.lam[query.network.span(node)], fallback=table)
-        steps.append(Step(node, (Factor(scope, guided),), table > 0))
+        lam = messages.lam[query.network.span(node)]
+        guided = normalised(table * lam, fallback=table)
+        # A λ of 0 is a proof, not an estimate: such a state has weight 0, so thickening must not revive it.
+        steps.append(Step(node, (Factor(scope, guided),), (table > 0) & (lam > 0) | (guided > 0)))
     forecasts = [
         Forecast(Factor((parent,), message), until=scope)
         for scope, sent in messages.to_parents
