@@ -26,7 +26,7 @@ REMEDY_ESS = 50
 STARVED = "Learning had too few effective samples"
 
 # Costs in draws: counting one sample into one table, and updating one entry of q.
-_VISIT, _UPDATE = 1.5, 20.0
+_VISIT, _UPDATE = 3.0, 30.0
 
 
 class Learner:

@@ -11,7 +11,7 @@ from bnviz.model.factor import Scope
 from bnviz.model.work import WorkCounter
 
 HOPELESS = 2.0**HOPELESS_DEGREE
-_TRY_COST, _NODE_COST = 60_000, 1300  # in draws
+_TRY_COST, _NODE_COST = 90_000, 1950  # in draws
 _NOISE = (0.1, 0.3, 0.7)
 _FRESH_TRIES = 12
 _REDRAWN_SHARES = (0.03, 0.1, 0.3, 1.0)

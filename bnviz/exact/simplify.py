@@ -12,7 +12,7 @@ from bnviz.model.network import Network, Node
 from bnviz.model.query import Query
 from bnviz.model.work import WorkCounter
 
-TABLE_COST = 80_000  # in draws
+TABLE_COST = 120_000  # in draws
 _ROUNDING = 1e-13
 _LARGEST_LOG = 600.0
 

@@ -23,7 +23,7 @@ REFERENCE_MEMORY = GIGABYTE // 2
 
 _BYTES_PER_ENTRY = 12  # the clique, and room for its messages
 # In draws. The search for an order goes on while it has cost less than a part of what the best order will.
-_NODE_COST, _ENTRY_COST, _SEARCH_PER_ENTRY, _MOST_SEARCH = 80_000, 15, 8, 1e9
+_NODE_COST, _ENTRY_COST, _SEARCH_PER_ENTRY, _MOST_SEARCH = 120_000, 22.5, 12, 1.5e9
 _FIRST_TRIES = 12
 _MOST_GAIN = 2**9  # no longer search shrinks the tables by more than this
 _SIMPLIFY_ABOVE = 10_000  # entries for each node

@@ -8,15 +8,15 @@ from dataclasses import dataclass
 
 from bnviz.model.query import Query
 
-COUNT = 0.3  # adding a sample's weight to the state of one node
-SAMPLE = 6.0  # the moments, histogram and tail of one finished sample
+COUNT = 0.2  # adding a sample's weight to the state of one node
+SAMPLE = 8.0  # the moments, histogram and tail of one finished sample
 EXTRA_PARENT = 0.15  # a parent that the node's own table does not have
-LARGE_TABLE = 2.0  # reading a table that is far larger than the node's own
-STRATIFIED_POINT = 0.7  # a Sobol or Latin point in place of a random number
-PRODUCT_ENTRY = 0.6  # one state of one table, in a product that is worked out for each sample
-CHECKPOINT_VISIT = 8.0
-GIBBS_UPDATE = 30.0
-TABLE_ENTRY = 10.0  # computing one entry in set-up
+LARGE_TABLE = 3.0  # reading a table that is far larger than the node's own
+STRATIFIED_POINT = 0.8  # a Sobol or Latin point in place of a random number
+PRODUCT_ENTRY = 0.9  # one state of one table, in a product that is worked out for each sample
+CHECKPOINT_VISIT = 14.0
+GIBBS_UPDATE = 65.0
+TABLE_ENTRY = 15.0  # computing one entry in set-up
 
 
 def plain_sample(query: Query) -> float:

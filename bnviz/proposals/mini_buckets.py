@@ -9,9 +9,9 @@ from bnviz.model.query import Query
 from bnviz.model.work import TABLE_ENTRY, WorkCounter
 
 # In draws. Most tables are small, and cost more to handle than to compute.
-_PART_COST = 40_000
+_PART_COST = 60_000
 ENTRY_COST = 1.4 * TABLE_ENTRY  # large tables do not fit the cache
-_PLANNING_COST = 10_000
+_PLANNING_COST = 15_000
 # While a proposal is computed and laid out for the kernel.
 BYTES_PER_ENTRY = 40
 _SMALLEST_LIMIT = 16  # below this, splitting further only makes more tables

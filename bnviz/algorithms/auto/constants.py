@@ -8,9 +8,9 @@ from bnviz.proposals.mini_buckets import ENTRY_COST
 # How much set-up a budget pays for
 
 # Under a budget of time, this speed is assumed, with the weight of this many seconds, until the run shows its own.
-ASSUMED_DRAWS_A_SECOND, ASSUMED_SECONDS = 8e8, 0.02
+ASSUMED_DRAWS_A_SECOND, ASSUMED_SECONDS = 1.2e9, 0.02
 # A sample with products of tables and Rao-Blackwellised counts costs about this many plain ones.
-PLAIN_SAMPLES_PER_SAMPLE = 6
+PLAIN_SAMPLES_PER_SAMPLE = 9
 # A run with a target error usually ends long before its cap, so set-up is sized for this many samples at most.
 MOST_EXPECTED_SAMPLES = 1_000_000
 # One step of set-up takes at most this share of the time or work that is left, so that samples can still be drawn.
@@ -18,18 +18,18 @@ LARGEST_SHARE = 0.6
 # Under a budget of samples nothing limits set-up, so it is held to this multiple of the samples' cost.
 LARGEST_MULTIPLE = 4.0
 # On a small network samples cost next to nothing, but an answer that can be trusted is still worth a second or two.
-TRUST_COST_PER_SAMPLE, MOST_TRUST_COST = 15_000, 1.5e9
+TRUST_COST_PER_SAMPLE, MOST_TRUST_COST = 22_000, 2.2e9
 # The share of what is left that a step may take when its gain is not known beforehand.
 SPECULATIVE_SHARE = 0.12
 
 # What set-up costs for each node, whatever the size of its tables
 
-SLICING_COST = 10_000  # restricting the tables to the evidence
-PROGRAM_COST = 18_000  # laying a proposal's table out for the kernel
-BLANKET_COST = 55_000  # preparing Rao-Blackwellised counts
-EPIS_COST = 40_000  # building an EPIS-BN table
+SLICING_COST = 15_000  # restricting the tables to the evidence
+PROGRAM_COST = 27_000  # laying a proposal's table out for the kernel
+BLANKET_COST = 80_000  # preparing Rao-Blackwellised counts
+EPIS_COST = 60_000  # building an EPIS-BN table
 # The cheapest elimination with its pilot: where few buckets need splitting, and where many do.
-NARROW_ELIMINATION_COST, WIDE_ELIMINATION_COST = 75_000, 300_000
+NARROW_ELIMINATION_COST, WIDE_ELIMINATION_COST = 110_000, 450_000
 # An entry of an unsplit table is computed and then copied for the kernel, each time into fresh memory.
 EXACT_ENTRY_COST = 3.5 * ENTRY_COST
 
@@ -53,7 +53,7 @@ MOST_SOBOL_NODES = 256
 
 # The first candidate is cheap, since it is often good enough: small tables, and a cost per node plus a constant.
 FIRST_MAX_TABLE = 4096
-FIRST_COST_PER_NODE, FIRST_COST = 700_000, 50_000_000
+FIRST_COST_PER_NODE, FIRST_COST = 1_050_000, 75_000_000
 # Each candidate may cost this many times the last, so that all earlier ones together cost little beside it.
 COST_GROWTH = 8
 # If the budget ends within this multiple of the next candidate's cost, that candidate takes it all and is the last.
@@ -86,7 +86,7 @@ MISSED_MASS_POWER = 4
 
 # Weight control
 
-# Trying control costs up to ten pilots and a new program. These are five times that: it may take a fifth of the budget.
-PILOTS_FOR_CONTROL, CONTROL_COST_PER_NODE = 50, 500_000
+# Trying control against none costs up to ten pilots, and may take a fifth of the budget. With less, it goes untried.
+PILOTS_FOR_TRIAL = 50
 # The pilot with control takes this share of the sampling's cost, and at most this multiple of the pilot without.
 CONTROL_PILOT_SHARE, CONTROL_PILOT_MULTIPLE = 0.04, 4

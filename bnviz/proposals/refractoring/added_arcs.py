@@ -16,7 +16,7 @@ GRAPH_SCOPES = ("parents", "ancestors", "exact")
 INFORMATIVE = "informative"
 SCOPES = (*GRAPH_SCOPES, INFORMATIVE)
 
-_SHIELD_MEMBER = 4000  # the cost of finding one, in draws
+_SHIELD_MEMBER = 6000  # the cost of finding one, in draws
 
 
 @dataclass(frozen=True)

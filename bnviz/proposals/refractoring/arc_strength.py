@@ -15,7 +15,7 @@ from bnviz.proposals.refractoring.information import entropy
 # Paths that have lost this much, in logarithms of correlation, are not followed further.
 _NEGLIGIBLE = 12.0
 # Costs in draws: measuring a link within a table, and reaching a node in a search.
-_LINK, _REACHED = 15_000, 3000
+_LINK, _REACHED = 22_000, 4500
 
 
 class Couplings:

@@ -15,7 +15,7 @@ from bnviz.model.work import WorkCounter
 # Less information than this, in nats, is rounding.
 NOTHING = 1e-11
 # Judging one arc costs this many draws, and a few more for each entry or sample that it reads.
-_JUDGEMENT, _READ = 30_000, 2
+_JUDGEMENT, _READ = 45_000, 3
 
 
 class ArcScore(NamedTuple):

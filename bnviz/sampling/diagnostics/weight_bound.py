@@ -19,7 +19,7 @@ from bnviz.proposals.proposal import Proposal
 from bnviz.sampling.gibbs import cooled_states
 
 _CHAINS, _LEVELS = 32, 40
-_NODE_COST = 150_000  # in draws, for laying out a node's tables and weighing its states
+_NODE_COST = 225_000  # in draws, for laying out a node's tables and weighing its states
 
 
 def annealed_search_cost(query: Query) -> float:
