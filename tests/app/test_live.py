@@ -45,7 +45,8 @@ def address():
 
 class Client:
     def __init__(self, address, token, origin=ORIGIN):
-        self.socket = connect(address, subprotocols=["bnviz", token], origin=origin, proxy=None, close_timeout=0.1)
+        opening = connect(address, subprotocols=["bnviz", token], origin=origin, proxy=None, close_timeout=0.1)
+        self.socket = opening.__enter__()
         self.frame = {}
 
     def send(self, **message):

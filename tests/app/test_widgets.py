@@ -1,8 +1,17 @@
 """Streamlit's widgets, tied to a session."""
 
+import sys
+
+import pytest
 from streamlit.testing.v1 import AppTest
 
 from bnviz.app.live.tab import ActMessage
+
+
+@pytest.fixture(autouse=True)
+def own_main_module(monkeypatch):
+    """AppTest leaves its script as `__main__`, which a process that a later test spawns would run."""
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
 
 
 def page_with_widgets():

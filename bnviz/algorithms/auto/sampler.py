@@ -10,7 +10,7 @@ from bnviz.algorithms.auto.pilots import PilotResult, run_pilot
 from bnviz.algorithms.auto.proposal_search import ProposalSearch
 from bnviz.algorithms.auto.setup_budget import SetupBudget
 from bnviz.algorithms.importance import ESTIMATOR, Prepared
-from bnviz.algorithms.parameters import Options
+from bnviz.algorithms.parameters import PARAMETERS, Options
 from bnviz.model.query import Query
 from bnviz.proposals.original_states import can_restore, restored
 from bnviz.sampling.budget import Context
@@ -18,22 +18,38 @@ from bnviz.sampling.run import run_rounds
 from bnviz.sampling.snapshot import Remarks, Snapshot
 
 
-def _choose_control(plain: Prepared, found: PilotResult | None, setup_budget: SetupBudget) -> tuple[Prepared, str]:
-    options, context = plain.options, setup_budget.context
-    no_room = plain, "No weight control: the budget had no room to try it."
-    if found is None:
-        return no_room
-    if found.cv2 < options["cv_c"]:
-        return plain, f"No weight control: cv² is below cv_c = {options['cv_c']:g}."
-    pilot_cost = found.draws / found.started * options["pilot"]
-    needed = constants.PILOTS_FOR_CONTROL * pilot_cost + constants.CONTROL_COST_PER_NODE * len(plain.proposal.steps)
-    if needed > setup_budget.left:
-        return no_room
-    with_rules = {**options, "control": "split-reject", "lookahead": True, "cv_c": 0.0}
+def _with_control(plain: Prepared, pilot: int, context: Context) -> tuple[Prepared, str]:
+    """The window did better than quantiles on hard cases, so those are for a user who has set one."""
+    options = plain.options
+    by_quantiles = any(options[name] != PARAMETERS[name].default for name in ("alpha_r", "alpha_s"))
+    control, name = ("split-reject", "Split-rejection control") if by_quantiles else ("window", "The weight window")
+    window = {edge: PARAMETERS[edge].default for edge in ("window_low", "window_width")}
+    with_rules = {**options, **window, "control": control, "lookahead": True, "cv_c": 0.0, "pilot": pilot}
     controlled = Prepared.of(plain.proposal, with_rules, plain.estimator).with_control(context)
     context.work_counter.spend_entries(controlled.entries / 3)
+    return controlled, name
+
+
+def _choose_control(plain: Prepared, found: PilotResult | None, setup_budget: SetupBudget) -> tuple[Prepared, str]:
+    options, context, steps = plain.options, setup_budget.context, len(plain.proposal.steps)
+    even_enough = plain, f"No weight control: cv² is below cv_c = {options['cv_c']:g}."
+    if not steps or (found and found.cv2 < options["cv_c"]):
+        return even_enough
+    sample_cost = found.draws / found.started if found else context.unit
+    # Laying the tables out again counts as no work, but it takes time.
+    room = constants.SPECULATIVE_SHARE * setup_budget.left - constants.PROGRAM_COST * steps * bool(
+        context.budget.seconds
+    )
+    pilot = int(min(options["pilot"], room / sample_cost))
+    if pilot < min(options["pilot"], constants.FEWEST_PILOT_SAMPLES):
+        return plain, "No weight control: the budget had no room to try it."
+    controlled, name = _with_control(plain, pilot, context)
+    if found is None and controlled.pilot and (cv2 := controlled.pilot.cv2) is not None and cv2 < options["cv_c"]:
+        return even_enough
+    if found is None or constants.PILOTS_FOR_TRIAL * pilot * sample_cost > setup_budget.left:
+        return controlled, f"{name} is on: cv² reaches cv_c = {options['cv_c']:g}."
     if found.is_degenerate:
-        return controlled, "Split-rejection control is on: without it, a few samples took all the weight."
+        return controlled, f"{name} is on: without it, a few samples took all the weight."
 
     def error_per_budget(result: PilotResult) -> float:
         """The squared error that one unit of the budget leaves."""
@@ -44,7 +60,7 @@ def _choose_control(plain: Prepared, found: PilotResult | None, setup_budget: Se
     least = min(constants.CONTROL_PILOT_SHARE * setup_budget.sampling, constants.CONTROL_PILOT_MULTIPLE * found.draws)
     tried = run_pilot("control", controlled, context, least)
     if error_per_budget(tried) <= error_per_budget(found):
-        return controlled, "Split-rejection control is on: its pilot had less error for the budget."
+        return controlled, f"{name} is on: its pilot had less error for the budget."
     return plain, "No weight control: its pilot had more error for the budget."
 
 
@@ -96,5 +112,13 @@ AUTO = Algorithm(
     "New in bnviz",
     _run,
     ("max_table", "matching", "lbp_steps", "epsilon", "alpha_s", "alpha_r", "cv_c", "pilot", *ESTIMATOR),
-    {"max_table": 2**24, "matching": 4, "lbp_steps": 20, "epsilon": None, "rao_blackwell": True, "points": "sobol"},
+    {
+        "max_table": 2**24,
+        "matching": 4,
+        "lbp_steps": 10,
+        "epsilon": None,
+        "rao_blackwell": True,
+        "points": "sobol",
+        "cv_c": 1.5,
+    },
 )
