@@ -19,7 +19,7 @@ from bnviz.model.query import Query
 from bnviz.sampling.budget import Budget
 
 SEEDS = (1, 2, 3)
-SAMPLERS = ("auto", "asrepis", "epis", "elimination")
+SAMPLERS = ("auto", "epis-window", "asrepis", "epis", "elimination")
 _CASE_NETWORKS = ("alarm", "hepar2", "andes", "cpcs179", "pathfinder", "pigs", "munin1")
 _SOLVED = ("Promedus_14", "Promedus_17", "Promedus_18", "linkage_24", "BN_31")
 

@@ -16,7 +16,7 @@ _RUNS = 75
 
 
 def measure() -> Iterator[Row]:
-    for algorithm in ("epis", "asrepis", "auto"):
+    for algorithm in ("epis", "asrepis", "epis-window", "auto"):
         coverages, warned = {}, 0
         networks = ("alarm", "hepar2", "andes", "cpcs179", "pathfinder", "pigs")
         for name in networks:

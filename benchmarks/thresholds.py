@@ -17,7 +17,7 @@ from bnviz.studies.statistics.summary import errors
 _NETWORKS = ("andes", "alarm", "hepar2", "pathfinder", "cpcs179", "pigs", "munin1")
 _WORK = Budget(work=320_000)
 _SETTINGS = [(0.2, 1.0), (0.5, 0.99), (0.8, 0.99), (0.5, 0.8), (0.8, 0.9)]  # each with and without lookahead
-_SEEDS = 4
+_SEEDS = 16
 
 
 def _errors(chosen: Sequence[Case], setting: str, budget: Budget = _WORK) -> Floats:

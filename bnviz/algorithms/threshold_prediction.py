@@ -35,6 +35,7 @@ class Cell(NamedTuple):
     alpha_s: float
     lookahead: bool
     ratio: float
+    ratio_at_equal_samples: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +126,7 @@ def predict(query: Query, setting: Setting, seed: int, memory: int, check_cancel
         program = Prepared.of(proposal, options | {"lookahead": True}, plain.estimator).program
         replay = Replay(pilot(program, samples), continuations, nodes, costs)
         cells += _cells(replay, True, options, check_cancelled)
-    window = replay.ratio(*window_thresholds(replay.log_weights, *window_edges(options)))
+    window, _ = replay.ratios(*window_thresholds(replay.log_weights, *window_edges(options)))
     return Prediction(setting, tuple(cells), window, samples, ess)
 
 
@@ -136,8 +137,8 @@ def _cells(replay: Replay, lookahead: bool, options: Options, check_cancelled: C
         check_cancelled()
         for alpha_s in sorted(value for value in {*ALPHA_S, options["alpha_s"]} if value > alpha_r):
             is_off = (alpha_r, alpha_s) == (0, 1)
-            ratio = 1.0 if is_off else replay.ratio(*quantile_thresholds(in_order, alpha_r, alpha_s))
-            cells.append(Cell(alpha_r, alpha_s, lookahead, ratio))
+            ratios = (1.0, 1.0) if is_off else replay.ratios(*quantile_thresholds(in_order, alpha_r, alpha_s))
+            cells.append(Cell(alpha_r, alpha_s, lookahead, *ratios))
     return cells
 
 

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from pandas import DataFrame
     from plotly.graph_objects import Figure
 
+_COLUMNS = ("alpha_r", "alpha_s", "lookahead", "ratio")
+
 
 @dataclass(frozen=True, eq=False)
 class ThresholdMap:
@@ -54,12 +56,12 @@ class ThresholdMap:
         """
         from pandas import DataFrame
 
-        return DataFrame(self._prediction.cells)
+        return DataFrame(self.to_dict()["cells"])
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values, as `bnviz thresholds --json` prints them."""
         public = {name: value for name, value in vars(self).items() if not name.startswith("_")}
-        return public | {"cells": [cell._asdict() for cell in self._prediction.cells]}
+        return public | {"cells": [dict(zip(_COLUMNS, cell, strict=False)) for cell in self._prediction.cells]}
 
     def figure(self, lookahead: bool | None = None) -> "Figure":
         """The map as a Plotly heat map, with a ring on the best cell.

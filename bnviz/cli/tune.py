@@ -32,7 +32,8 @@ def execute(arguments: argparse.Namespace) -> None:
         plan = searching(design, base, arguments.search, arguments.trials)
     else:
         plan = sweep(design, base, {name: text.split(",") for name, text in parse_assignments(arguments.grid).items()})
-        if left_out := prod(map(len, plan.values.values())) - len(plan.contenders):
+        left_out = prod(map(len, plan.values.values())) - len(plan.contenders)
+        if left_out and arguments.grid:
             notify([f"Left out {left_out} settings whose alpha_r is not below alpha_s."])
     result = run_study(arguments, plan, cases)
     report = Report.of(result)

@@ -1,17 +1,19 @@
-"""The KL floor against the number of arcs, and the race of two learners toward their floors."""
+"""The KL floor against the number of arcs, the race of two learners toward their floors, and where many end."""
 
 from collections.abc import Mapping, Sequence
 from math import log1p
 
 from bnviz.algorithms.refractoring.kl_floor import FloorAnalysis, ScopeMark
 from bnviz.common.notation import compact
-from bnviz.figures.style import BLUE, GREEN, INK, PURPLE, VERMILLION, Figure, axis, empty, figure, line
-from bnviz.studies.papers.learning_race import STAGES, LearningCurve
+from bnviz.figures.style import BLUE, GREEN, INK, PURPLE, VERMILLION, Figure, axis, empty, figure, line, log_axis
+from bnviz.studies.papers.divergence_reached import Reached
+from bnviz.studies.papers.learning_race import PAIRS, STAGES, LearningCurve
 
 ARC_AXIS, FLOOR_AXIS = "Arcs added, best first", "KL floor, nats"
 STAGE_AXIS, DIVERGENCE_AXIS = "Learning stage", "KL divergence"
 
 _MARKS = {"parents": (GREEN, "square", 10), "ancestors": (PURPLE, "diamond", 13), "exact": (BLUE, "x", 9)}
+_LOOKS = (("Own arcs", BLUE, "circle"), ("Refractored", VERMILLION, "diamond"))
 _TIP = "%{text}<extra></extra>"
 
 
@@ -51,8 +53,7 @@ def floor_chart(analysis: FloorAnalysis, count: int, scopes: Mapping[str, ScopeM
 def race_chart(learners: Sequence[LearningCurve], stages: int) -> Figure:
     """As far as that many stages. Each dashed line is the floor of the curve of its colour."""
     traces = []
-    looks = (("Own arcs", BLUE, "circle"), ("Refractored", VERMILLION, "diamond"))
-    for learner, (name, colour, symbol) in zip(learners, looks, strict=True):
+    for learner, (name, colour, symbol) in zip(learners, _LOOKS, strict=True):
         curve, marker = learner.curve[: stages + 1], {"color": colour, "symbol": symbol, "size": 7}
         traces.append(line(name, list(range(len(curve))), curve, colour, 2.5, mode="lines+markers", marker=marker))
         traces.append(line("its floor", [-0.2, STAGES + 0.2], [learner.floor] * 2, colour, 1.5, "dash"))
@@ -61,3 +62,17 @@ def race_chart(learners: Sequence[LearningCurve], stages: int) -> Figure:
     )
     x = axis(STAGE_AXIS, range=[-0.2, STAGES + 0.2], dtick=2)
     return figure(traces, x, axis(DIVERGENCE_AXIS, range=[-0.05 * highest, 1.08 * highest]))
+
+
+def reached_chart(reached: Sequence[Reached], learner: str) -> Figure:
+    """A mark for each network. Without added arcs none can lie below the line."""
+    own = sorted((found for found in reached if found.learner == learner), key=lambda found: found.floor)
+    x_title, y_title = "Networks, in the order of their floors", f"KL divergence of {PAIRS[learner]}, nats"
+    if not own:
+        return empty(x_title, y_title, "A mark for each network comes here")
+    ranks = list(range(1, len(own) + 1))
+    floors, *learned = ([getattr(found, name) for found in own] for name in ("floor", "plain", "refractored"))
+    traces = [line("Floor of the own arcs", ranks, floors, INK)]
+    for values, (name, colour, symbol) in zip(learned, _LOOKS, strict=True):
+        traces.append(line(name, ranks, values, colour, mode="markers", marker={"color": colour, "symbol": symbol}))
+    return figure(traces, axis(x_title), log_axis(y_title, [*floors, *learned[0], *learned[1]]))

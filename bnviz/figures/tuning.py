@@ -1,6 +1,6 @@
 """Charts of a sweep or a search. Each offers its settings to the pointer, by their text."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import product
 from math import log10
 from typing import Any
@@ -13,11 +13,12 @@ from bnviz.common.notation import subscripted
 from bnviz.figures.comparison import error_title, resolution_line
 from bnviz.figures.error_ratios import Mark, ratio_chart
 from bnviz.figures.style import BLUE, MUTED, VERMILLION, Figure, Trace, axis, figure, hint, line, log_axis, translucent
+from bnviz.studies.reports.report import assignments
 from bnviz.studies.result import StudyResult
 from bnviz.studies.running.measure import Record
 from bnviz.studies.statistics.summary import errors, failures, on_common_cases, shown_error, switched_off, typical_error
 from bnviz.studies.tuning.recommendation import Influence
-from bnviz.studies.tuning.search import Grid, complete_settings, setting_at
+from bnviz.studies.tuning.search import Grid, complete_settings, setting_at, with_values
 
 _OFF_MARK = "†"
 # Light to dark in one direction, so that it reads without colour vision too.
@@ -43,7 +44,9 @@ def _parameter_axis(name: str, values: Sequence[Any]) -> dict[str, Any]:
     )
 
 
-def heat_map(records: Sequence[Record], base: Setting, grid: Grid, best: Setting | None) -> Figure:
+def heat_map(
+    records: Sequence[Record], base: Setting, grid: Grid, best: Setting | None, predicted: Mapping[str, float]
+) -> Figure:
     (x_name, x_values), (y_name, y_values) = grid.items()
     grouped = on_common_cases(records)
     logs: list[list[float | None]] = [[None] * len(x_values) for _ in y_values]
@@ -57,8 +60,10 @@ def heat_map(records: Sequence[Record], base: Setting, grid: Grid, best: Setting
         elif runs := grouped.get(setting):
             # A colour would pass for a measured error.
             logs[y][x] = None if failures(runs) == len(runs) else log10(typical_error(runs))
-            text = shown_error(runs, digits=2)
-            cells.append((x, y, text + (f" {_OFF_MARK}" if switched_off(runs) else ""), logs[y][x]))
+            text = shown_error(runs, digits=2) + (f" {_OFF_MARK}" if switched_off(runs) else "")
+            if setting in predicted:
+                text += f'<br><span style="font-size:12px">({predicted[setting]:.2g})</span>'
+            cells.append((x, y, text, logs[y][x]))
             targets.append({"box": (x - 0.5, y - 0.5, x + 0.5, y + 0.5), **_target(setting, runs)})
             if allowed == best:
                 frame = {"x0": x - 0.49, "x1": x + 0.49, "y0": y - 0.48, "y1": y + 0.48}
@@ -153,8 +158,13 @@ def search_chart(records: Sequence[Record]) -> Figure:
 def tuning_chart(result: StudyResult, best: Setting | None) -> Figure:
     """A grid of more than two parameters has no picture of its own, and is drawn as a search is."""
     plan, records = result.plan, result.main
-    if len(plan.grid) == 2:
-        return heat_map(records, plan.base, plan.grid, best)
+    if len(plan.grid) - len(plan.held) == 2:
+        base, axes = with_values(plan.base, plan.held), dict(list(plan.grid.items())[:2])
+        chart = heat_map(records, base, axes, best, result.predicted_errors)
+        notes = [assignments(Setting(base.algorithm, plan.held))] * bool(plan.held)
+        notes += ["In brackets: predicted by the threshold map"] * bool(result.predicted_errors)
+        chart["layout"]["title"] = {"text": ". ".join(notes), "font": {"size": 12, "color": MUTED}, "x": 0.02}
+        return chart
     return sweep_curve(records, plan.base, plan.grid) if len(plan.grid) == 1 else search_chart(records)
 
 

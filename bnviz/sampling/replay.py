@@ -54,8 +54,8 @@ class Replay:
         top = self.log_weights[-1].max()
         return np.exp(np.minimum(self.log_weights[-1] + self.log_continuations - 2 * top, _LARGEST_LOG))
 
-    def ratio(self, log_reject: Floats, log_split: Floats) -> float:
-        """The error with these thresholds over that without control, at equal work."""
+    def ratios(self, log_reject: Floats, log_split: Floats) -> tuple[float, float]:
+        """The error with these thresholds over that without control: at equal work, and at equal samples."""
         squares, count = self._squares, self.log_weights.shape[1]
         copies, sparsity = np.ones(count), np.ones(count)  # each path's expected copies, and their reciprocal
         reached, rejections, later, arrivals = [], [], [], [1.0]
@@ -69,7 +69,8 @@ class Replay:
         moments = [reached[j] + sum(rejections[j:]) + sum(later[j + 1 :]) for j in range(len(reached))]
         moment = np.average([*moments, squares[-1] @ sparsity], weights=self.nodes)
         plain_cost = self.costs.sum() - CHECKPOINT_VISIT * len(log_reject)
-        return sqrt(max(moment, 0) * (self.costs @ arrivals) / (squares[-1].sum() * plain_cost))
+        relative = max(moment, 0) / squares[-1].sum()
+        return sqrt(relative * (self.costs @ arrivals) / plain_cost), sqrt(relative * arrivals[-1])
 
 
 def _after_checkpoint(log_weights: Floats, copies: Floats, sparsity: Floats, low: float, high: float) -> Floats:

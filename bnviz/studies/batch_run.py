@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from bnviz.errors import StorageError, quoted
 from bnviz.studies.cases.case_set import CaseSet
-from bnviz.studies.journal import Journal, describe_study
+from bnviz.studies.journal import Journal, describe_study, journal_holds
 from bnviz.studies.result import Plan, StudyResult
 from bnviz.studies.running.cluster import DaskCluster
 from bnviz.studies.running.runner import LocalCores, StudyRunner
@@ -36,6 +37,8 @@ def run_plan(
             tell(sentence)
         return True
 
+    if out and plan.from_map and not overwrite and journal_holds(out, describe_study(plan, cases, 1)["settings"]):
+        plan = replace(plan, from_map=False)  # a sweep of the fixed grid goes on with that grid
     study = Study(plan, cases.network, cases, go_on=go_on)
     if out is None:
         study.run_on(runner)
@@ -44,6 +47,8 @@ def run_plan(
         raise StorageError(f"Cannot write the results to {quoted(out, 200)}: it is a folder.")
     if plan.cases.file_name and out.resolve() == Path(plan.cases.file_name).resolve():
         raise StorageError(f"The results would overwrite {out}, which this study reads. Choose another name.")
+    study.choose_grid(runner)
+    plan = study.plan
     journal = Journal(out, describe_study(plan, cases, runner.executor.threads), plan.varied, overwrite, tell)
     if journal.records:
         tell(f"Resuming: {len(journal.records):,} runs are finished already.")

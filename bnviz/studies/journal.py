@@ -74,6 +74,17 @@ class _Header:
     study: dict[str, str]
 
 
+def _journal_path(csv_path: Path) -> Path:
+    return csv_path.with_name(csv_path.name + ".journal")
+
+
+def journal_holds(csv_path: Path, settings: str) -> bool:
+    """Whether there is a journal of those settings, as `describe_study` writes them."""
+    with suppress(OSError, ValueError, msgspec.MsgspecError), _journal_path(csv_path).open("rb") as file:
+        return msgspec.json.decode(file.readline(), type=_Header).study.get("settings") == settings
+    return False
+
+
 class Journal:
     """Opening one checks that earlier results are of the same study. Only the main group goes to the CSV.
 
@@ -90,7 +101,7 @@ class Journal:
     ) -> None:
         self._csv, self._varied, self._warn = csv_path, varied, warn
         self._csv_is_behind = False
-        self._path = csv_path.with_name(csv_path.name + ".journal")
+        self._path = _journal_path(csv_path)
         self.records: list[Record] = []
         try:
             if csv_path.exists() and csv_path.stat().st_size and not overwrite:

@@ -13,6 +13,7 @@ from bnviz.model.query import Query
 from bnviz.sampling.budget import Budget
 from bnviz.studies.cases.case_set import EVIDENCE, GENERATED, CaseRecipe, check_count, default_observations
 from bnviz.studies.result import COMPARE, TUNE, Plan
+from bnviz.studies.tuning.mapped_grid import can_start_from_the_map
 from bnviz.studies.tuning.search import MOST_TRIALS, default_grid, grid_settings, search_space, with_values
 
 
@@ -58,12 +59,13 @@ def comparison(design: Plan, texts: Sequence[str], shared: Mapping[str, object])
 
 
 def sweep(design: Plan, base: Setting, grid: Mapping[str, Sequence[object]]) -> Plan:
-    """An empty grid stands for the usual two parameters."""
+    """An empty grid is left to the threshold map, or else stands for the usual two parameters."""
     check = ALGORITHMS[base.algorithm].checked
     checked = {name: [check(name, value) for value in values] for name, values in (grid or default_grid(base)).items()}
     grid_settings(base, checked)
     values = {name: list(dict.fromkeys(map(show, values))) for name, values in checked.items()}
-    return replace(design, kind=TUNE, settings=(str(base),), values=values)
+    from_map = not grid and can_start_from_the_map(base)
+    return replace(design, kind=TUNE, settings=(str(base),), values=values, from_map=from_map)
 
 
 def searching(design: Plan, base: Setting, seconds: float | None, trials: int | None) -> Plan:

@@ -10,10 +10,13 @@ from bnviz.errors import BnvizError, StorageError
 from bnviz.sampling.budget import Budget
 from bnviz.studies.cases.case_set import EVIDENCE, CaseRecipe
 from bnviz.studies.papers.claims import Finding
+from bnviz.studies.papers.divergence_reached import Reached
 from bnviz.studies.papers.experiments import EXPERIMENTS
 from bnviz.studies.running.measure import Record
+from bnviz.studies.statistics.summary import by_setting, typical_error
+from bnviz.studies.tuning.mapped_grid import NO_CONTROL
 from bnviz.studies.tuning.no_effect import NoEffect
-from bnviz.studies.tuning.search import complete_settings, grid_settings, search_space
+from bnviz.studies.tuning.search import complete_settings, grid_settings, search_space, setting_at
 
 STUDY_VERSION = 1
 COMPARE, TUNE, REPRODUCE = "compare", "tune", "reproduce"
@@ -32,6 +35,7 @@ class Plan:
     search_seconds: float | None = None  # or after this long
     experiment: str = ""
     quick: bool = True
+    from_map: bool = False  # the threshold map chooses the grid; `values` stand in until it has
 
     @property
     def base(self) -> Setting:
@@ -42,6 +46,11 @@ class Plan:
         algorithm = ALGORITHMS[self.base.algorithm]
         checked = {name: [algorithm.checked(name, text) for text in texts] for name, texts in self.values.items()}
         return {name: list(dict.fromkeys(values)) for name, values in checked.items()}
+
+    @property
+    def held(self) -> dict[str, Value]:
+        """The grid's parameters after its first two that have one value only."""
+        return {name: values[0] for name, values in list(self.grid.items())[2:] if len(values) == 1}
 
     @property
     def is_search(self) -> bool:
@@ -93,6 +102,8 @@ class StudyResult:
     fresh_evidence: bool = False  # a tuning was confirmed on new evidence, and not on new seeds alone
     findings: tuple[Finding, ...] = ()
     version: int = STUDY_VERSION
+    predicted: dict[str, float] = field(default_factory=dict)  # as `MappedGrid` has it
+    reached: tuple[Reached, ...] = ()
 
     def group(self, name: str) -> list[Record]:
         return [record for record in self.records if record.group == name]
@@ -104,6 +115,14 @@ class StudyResult:
             return [run for runs in complete_settings(self.group("")).values() for run in runs]
         places = {str(setting): place for place, setting in enumerate(self.plan.contenders)}
         return sorted(self.group(""), key=lambda record: (record.case, places.get(record.setting, 0)))
+
+    @cached_property
+    def predicted_errors(self) -> dict[str, float]:
+        """The map's ratios, times the error that was measured without control."""
+        if not self.predicted:
+            return {}
+        plain = by_setting(self.main).get(str(setting_at(self.plan.base, self.plan.held | NO_CONTROL)))
+        return {setting: ratio * typical_error(plain) for setting, ratio in self.predicted.items() if plain}
 
     def checked(self) -> "StudyResult":
         """For one that was read from a file or a browser."""
@@ -136,6 +155,8 @@ class StudyResult:
             _require({idle.parameter, *idle.fix} <= PARAMETERS.keys(), "a parameter is unknown")
         for ratio in (finding.ratio for finding in self.findings):
             _require(all(isfinite(x) and x > 0 for x in (ratio.value, ratio.low, ratio.high)), "a ratio is impossible")
+        sizes = [*self.predicted.values(), *(x for r in self.reached for x in (r.floor, r.plain, r.refractored))]
+        _require(all(size and 0 < size < 1e18 for size in sizes), "it has an impossible figure")
 
 
 def _require(condition: bool, otherwise: str) -> None:

@@ -6,10 +6,12 @@ from dataclasses import replace
 
 from bnviz.model.network import Network
 from bnviz.studies.cases.case_set import FEWEST_FRESH_CASES, CaseSet
+from bnviz.studies.papers.divergence_reached import Reached
 from bnviz.studies.papers.experiments import EXPERIMENTS, Scale
 from bnviz.studies.result import COMPARE, REPRODUCE, TUNE, Plan, StudyResult
 from bnviz.studies.running.measure import Record
 from bnviz.studies.running.runner import CancelCheck, LocalCores, StudyRunner
+from bnviz.studies.tuning.mapped_grid import mapped_grid
 from bnviz.studies.tuning.no_effect import NoEffect, Pilots
 from bnviz.studies.tuning.recommendation import CONFIRMATION, confirming_settings, first_ranked, fresh_cases
 from bnviz.studies.tuning.search import search
@@ -33,7 +35,7 @@ class Study:
         go_on: Callable[[Sequence[NoEffect]], bool] = lambda _: True,
     ) -> None:
         self.plan, self._network, self._cases, self._earlier, self._go_on = plan, network, cases, earlier, go_on
-        self.revision, self.waiting = 0, ""
+        self.revision, self.waiting, self._mapped = 0, "", False
         threads = earlier.threads if earlier else 1
         self._state = StudyResult(plan, threads=threads)
         self._records = reusable(earlier, plan, threads)
@@ -100,11 +102,21 @@ class Study:
             self._cases = self.plan.cases.make(self._network, runner.check_cancelled)
         return self._cases
 
+    def choose_grid(self, runner: StudyRunner) -> None:
+        """Where the plan leaves that to the threshold map. Running does it too, if it has not been done."""
+        if self.plan.from_map and not self._mapped:
+            cases, self._mapped = self._made_cases(runner).cases, True
+            self._say("The threshold map is choosing the grid.")
+            if found := mapped_grid(self.plan.base, cases, self.plan.budget, runner):
+                self.plan = replace(self.plan, values=found.values)
+                self._update(plan=self.plan, predicted=found.predicted)
+
     def _compare(self, runner: StudyRunner) -> None:
         runner.cross(self._made_cases(runner).cases, self.plan.contenders, self.plan.budget)
         self._update(finished=True)
 
     def _tune(self, runner: StudyRunner) -> None:
+        self.choose_grid(runner)
         plan, cases = self.plan, self._made_cases(runner)
         if plan.is_search:
             search(runner, cases.cases, plan.base, plan.budget, plan.search_seconds, plan.cases.seed, plan.trials)
@@ -124,9 +136,19 @@ class Study:
 
     def _reproduce(self, runner: StudyRunner) -> None:
         scale = Scale(self.plan.quick, self._network, self._cases)
-        for finding in EXPERIMENTS[self.plan.experiment].run(runner, scale):
-            self._update(findings=(*self._state.findings, finding))
+        for found in EXPERIMENTS[self.plan.experiment].run(runner, scale):
+            if isinstance(found, Reached):
+                self._update(reached=(*self._state.reached, found))
+            else:
+                self._update(findings=(*self._state.findings, found))
         self._update(finished=True)
+
+
+def resumed(plan: Plan, earlier: StudyResult | None) -> Plan:
+    """The plan, with the grid that the map chose if the same study was begun before."""
+    if earlier and plan.from_map and not earlier.finished and replace(earlier.plan, values=plan.values) == plan:
+        return earlier.plan
+    return plan
 
 
 def reusable(earlier: StudyResult | None, plan: Plan, threads: int) -> list[Record]:
@@ -137,7 +159,9 @@ def reusable(earlier: StudyResult | None, plan: Plan, threads: int) -> list[Reco
         timed = plan.equal == "time" or plan.kind == REPRODUCE
         return [] if timed and threads != earlier.threads else list(earlier.records)
     # Timed runs must be made side by side, and a search must see only its own.
-    same_runs = replace(earlier.plan, settings=plan.settings, values=plan.values) == plan != earlier.plan
+    same_runs = (
+        replace(earlier.plan, settings=plan.settings, values=plan.values, from_map=False) == plan != earlier.plan
+    )
     if not same_runs or plan.equal == "time" or plan.kind == REPRODUCE or plan.is_search:
         return []
     wanted = {str(setting) for setting in plan.contenders}

@@ -85,7 +85,8 @@ def test_control_really_fires_and_leaves_no_bias(name):
 
 def test_splitting_past_the_batch_capacity_drops_no_weight():
     network = build(a=(2, [], [0.7, 0.3]), b=(2, "a", [1e-9, 1 - 1e-9, 0.9, 0.1]), c=(2, "a", [0.5, 0.5, 0.2, 0.8]))
-    result = bnviz.infer(network, {"b": "0"}, "lw", samples=400_000, seed=1, alpha_s=0.5, cv_c=0)
+    result = bnviz.infer(network, {"b": "0"}, "lw", samples=10_000_000, seed=1, alpha_s=0.5, cv_c=0)
+    # Few samples are started for so many copies: the standard error is 0.4%.
     assert 10**result.log10_evidence_probability == pytest.approx(0.27, rel=0.015)
     assert result.marginals["c"]["0"] == pytest.approx(0.2, abs=0.004)
 

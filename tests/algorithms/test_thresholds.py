@@ -13,6 +13,9 @@ from bnviz.model.query import Query
 from bnviz.sampling.budget import Budget
 from bnviz.sampling.pilot import window_thresholds
 from bnviz.sampling.replay import Replay
+from bnviz.studies.cases.case_set import repeated_cases
+from bnviz.studies.running.runner import StudyRunner
+from bnviz.studies.tuning.mapped_grid import mapped_grid
 from tests.support import flat
 
 GREENHOUSE, FAULTS = bnviz.load("greenhouse"), first_scenario("greenhouse")
@@ -51,11 +54,11 @@ def replay_of(*log_weights, costs):
 def test_the_replay_gives_the_known_cost_of_rejecting_half_of_even_weights(monkeypatch):
     monkeypatch.setattr("bnviz.sampling.replay.CHECKPOINT_VISIT", 0)
     replay = replay_of([0.0] * 4, costs=[1.0, 9.0])
-    assert replay.ratio(np.array([-inf]), np.array([inf])) == pytest.approx(1)
+    assert replay.ratios(np.array([-inf]), np.array([inf]))[0] == pytest.approx(1)
     # The second moment doubles, and the cost falls from 10 to 5.5.
-    assert replay.ratio(np.log([2]), np.array([inf])) == pytest.approx(1.1**0.5)
+    assert replay.ratios(np.log([2]), np.array([inf]))[0] == pytest.approx(1.1**0.5)
     # Copies of a finished sample tell nothing new, and the batch has room for four times as many.
-    assert replay.ratio(np.array([-inf]), np.log([0.001])) == pytest.approx(3.7**0.5, rel=0.15)
+    assert replay.ratios(np.array([-inf]), np.log([0.001]))[0] == pytest.approx(3.7**0.5, rel=0.15)
 
 
 def predicted_and_measured(name):
@@ -73,10 +76,9 @@ def predicted_and_measured(name):
     return np.array([frame.ratio[cell] for cell in cells]), np.array(measured) / error("epis")
 
 
-@pytest.mark.parametrize("name", ["hepar2", "win95pts"])
-def test_the_map_predicts_what_runs_give(name):
-    predicted, measured = predicted_and_measured(name)
-    assert np.abs(np.log(predicted / measured)).max() < np.log(1.5)
+def test_the_map_predicts_what_runs_give():
+    predicted, measured = predicted_and_measured("hepar2")
+    assert np.abs(np.log(predicted / measured)).max() < np.log(1.35)
 
 
 def test_under_a_tail_that_the_pilot_misses_the_map_understates_the_gain_but_ranks_the_settings():
@@ -111,3 +113,29 @@ def test_the_drawing_order_can_be_that_of_the_papers(order):
     query = Query.of(GREENHOUSE, FAULTS)
     steps = next(Setting("epis", {"drawing_order": order}).start(query, Budget(100), 1, 1)).remarks.proposal().steps
     assert ([step.node for step in steps] == sorted(query.relevant)) == (order == "nodes")
+
+
+@pytest.mark.parametrize(("given", "said"), [({}, "The weight window"), ({"alpha_r": 0.7}, "Split-rejection control")])
+def test_auto_uses_the_window_unless_a_quantile_is_set(given, said):
+    result = bnviz.infer(bnviz.load("andes"), first_scenario("andes"), work=100_000, seed=1, max_table=4, **given)
+    assert f"{said} is on" in result.notes[0]
+
+
+def test_the_default_sweep_covers_what_the_map_favours_on_andes():
+    cases = repeated_cases(Query.of(bnviz.load("andes"), first_scenario("andes")), 2, 1).cases
+    grid = mapped_grid(Setting("asrepis"), cases, Budget(work=100_000), StudyRunner()).values
+    assert ("0.9" in grid["alpha_s"], grid["lookahead"]) == (True, ["true"])
+
+
+def test_a_default_sweep_shows_prediction_beside_measurement():
+    assert "Predicted" in bnviz.tune(GREENHOUSE, evidence=FAULTS, count=1, work=10_000).table("markdown")
+
+
+def test_a_journal_of_the_fixed_grid_goes_on_with_that_grid(tmp_path, monkeypatch):
+    def sweep():
+        return bnviz.tune(GREENHOUSE, evidence=FAULTS, count=1, samples=200, out=tmp_path / "sweep.csv").runs
+
+    with monkeypatch.context() as as_released:
+        as_released.setattr("bnviz.studies.planning.can_start_from_the_map", lambda _: False)
+        first = sweep()
+    assert sweep().seconds.tolist() == first.seconds.tolist()

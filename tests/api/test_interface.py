@@ -125,4 +125,5 @@ def test_tune_writes_a_row_per_run_and_confirms(command, tmp_path):
     assert list(rows[0])[:7] == ["case", "algorithm", "alpha_r", "alpha_s", "samples", "seconds", "hellinger"]
     assert len({(row["case"], row["seed"]) for row in rows}) == 3
     assert "Left out 1" in errors
-    assert "Best: asrepis:" in output
+    assert "Best: asrepis" in output
+    assert "on fresh cases" in output

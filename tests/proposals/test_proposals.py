@@ -112,3 +112,9 @@ def test_an_observation_is_unlikely_below_half_of_an_even_share(states, prior, f
     query = Query.of(network, {"b": network.states["b"][0]})
     proposal = with_uniform_parents(Proposal(query, (Step(0, (query.families[0],)),)))
     assert proposal.steps[0].parts[0].values.tolist() == ([0.5, 0.5] if flattened else [0.1, 0.9])
+
+
+def test_the_cutoff_leaves_a_state_that_the_evidence_rules_out_at_zero():
+    network = build(a=(3, [], [0.5, 0.499, 0.001]), b=(2, "a", [0, 1, 0.5, 0.5, 0.5, 0.5]))
+    (step,) = proposal_of(Query.of(network, {"b": "0"}), "epis:epsilon=0.1").steps
+    assert step.parts[0].values.tolist() == pytest.approx([0, 0.9, 0.1])

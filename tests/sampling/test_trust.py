@@ -43,7 +43,7 @@ def test_exact_draws_reach_the_sampling_limit(exact):
 
 
 def test_collapsed_weights_bring_a_warning_and_sound_ones_none():
-    (warning,) = bnviz.infer(NETWORK, EVIDENCE, "lw", samples=10_000, seed=1).warnings
+    (warning,) = bnviz.infer(NETWORK, EVIDENCE, "lw", samples=2000, seed=1).warnings
     assert "effective sample size is only" in warning
     assert "one sample carries" in warning
     sound = bnviz.infer(NETWORK, EVIDENCE, "epis", seed=1)

@@ -20,6 +20,7 @@ from bnviz.studies.papers.claims import (
     has_less_error,
     is_safer,
 )
+from bnviz.studies.papers.divergence_reached import Reached
 from bnviz.studies.papers.experiments import EXPERIMENTS, Scale, median_rows
 from bnviz.studies.running.runner import StudyRunner
 from tests.studies.records import records
@@ -70,7 +71,8 @@ def short_runs(monkeypatch):
 
 def reproduced(name):
     runner, experiment = StudyRunner(), EXPERIMENTS[name]
-    findings = list(experiment.run(runner, Scale(True, QUERY.network, repeated_cases(QUERY, 10, 1))))
+    results = experiment.run(runner, Scale(True, QUERY.network, repeated_cases(QUERY, 10, 1)))
+    findings = [found for found in results if not isinstance(found, Reached)]
     assert {(f.claim, f.budget) for f in findings} == {
         (c.text, b) for c in experiment.claims for b in experiment.budgets if b in c.budgets
     }
@@ -82,7 +84,8 @@ def reproduced(name):
     [
         ("rivals", {"EPIS-BN beats likelihood weighting": HOLDS}),
         ("propagation", {"Propagating for 5 rounds beats none": HOLDS, "A cutoff of ε = 0.05 beats none": FAILS}),
-        ("tails", {"Tempering at T = 1.5 helps on some cases, not all": UNCONFIRMED}),
+        ("tails", {"Tempering at T = 1.5 lowers the 90th percentile": FAILS}),
+        ("floors", {"Refractored AIS-BN gets a lower divergence": HOLDS}),
         ("refractor", {"Refractored AIS has the lower RMSE on synthetic networks": HOLDS}),
     ],
 )

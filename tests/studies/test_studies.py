@@ -273,6 +273,6 @@ def test_the_hardest_cases_cannot_be_chosen_among_given_ones(given):
 
 
 def test_the_command_does_not_call_a_confirmed_loss_the_best(command, tmp_path):
-    grid = ["--grid", "lbp_steps=0,1", "--count", 6, "-n", 300, "--out", tmp_path / "sweep.csv"]
-    _, output, _ = command("tune", "asia", "-a", "epis", *grid)
+    grid = ["--grid", "temperature=20,40", "--count", 6, "-n", 300, "--out", tmp_path / "sweep.csv"]
+    _, output, _ = command("tune", "alarm", "-a", "epis", *grid)
     assert "Best: epis\nA loss" in output

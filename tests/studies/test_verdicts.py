@@ -104,7 +104,7 @@ def test_a_setting_that_always_failed_gets_no_colour():
         runs = [
             run for k, error in enumerate(errors) for run in records(f"lw:epsilon=0.{k + 1},temperature=2", [error])
         ]
-        return heat_map(runs, Setting("lw"), {"epsilon": [0.1, 0.2], "temperature": [2.0]}, None)["data"][0]
+        return heat_map(runs, Setting("lw"), {"epsilon": [0.1, 0.2], "temperature": [2.0]}, None, {})["data"][0]
 
     assert (heat(0.1, None)["z"], heat(0.1, None)["showscale"]) == ([[pytest.approx(-1), None]], True)
     assert not heat(None, None)["showscale"]

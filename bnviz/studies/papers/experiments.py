@@ -31,12 +31,15 @@ from bnviz.studies.papers.claims import (
     is_lower,
     is_safer,
 )
+from bnviz.studies.papers.divergence_reached import CLAIMS as FLOOR_CLAIMS
+from bnviz.studies.papers.divergence_reached import Reached, divergences_reached, findings_of
 from bnviz.studies.running.measure import Job, Record
 from bnviz.studies.running.runner import StudyRunner
 from bnviz.studies.statistics.summary import by_setting, errors, log_ratios
 from bnviz.studies.statistics.verdict import TIE, Ratio
 
 QUICK_SAMPLES = 64_000
+FLOORS = "floors"
 _PAPERS_SAMPLES = 320_000
 _SEED = 1
 _EPIS = Setting("epis")
@@ -70,7 +73,7 @@ class Experiment:
     title: str
     claims: Sequence[Claim]
     budgets: Sequence[str]
-    run: Callable[[StudyRunner, Scale], Iterator[Finding]]
+    run: Callable[[StudyRunner, Scale], Iterator[Finding | Reached]]
     sample: str | None  # the network that it runs on, where it has one that ships with bnviz
     needs_file: bool = False
 
@@ -247,6 +250,16 @@ def _refractoring(runner: StudyRunner, scale: Scale) -> Iterator[Finding]:
             yield is_lower(claim.text, equal, Ratio.of(logs.mean(axis=1)), detail)
 
 
+def _floors(runner: StudyRunner, scale: Scale) -> Iterator[Finding | Reached]:
+    reached: list[Reached] = []
+    runner.say("The learners are running on each network in turn.")
+    for case in synthetic_cases(40 if scale.quick else 200)[:100]:
+        found = list(divergences_reached(case.query, case.seed, runner.check_cancelled))
+        reached += found
+        yield from found
+    yield from findings_of(reached)
+
+
 _UNTIMED = (SAMPLES, WORK)
 _LISTED = (
     _of_comparisons("andes", "Split and rejection control on ANDES", "andes", _ON_ANDES, BUDGETS),
@@ -260,6 +273,7 @@ _LISTED = (
     Experiment(
         "refractor", "Refractored against plain samplers", [*_REFRACTOR_CLAIMS.values()], _UNTIMED, _refractoring, None
     ),
+    Experiment(FLOORS, "The divergence reached against the KL floor", FLOOR_CLAIMS, (SAMPLES,), _floors, None),
 )
 _CONTROL_PAPER = "Yuan and Druzdzel, Improving Importance Sampling by Adaptive Split-Rejection Control"
 _EPIS_PAPER = "Yuan and Druzdzel, Importance Sampling Algorithms for Bayesian Networks"
@@ -267,7 +281,7 @@ PAPERS = {
     **dict.fromkeys(("andes", "pathfinder", "cpcs"), _CONTROL_PAPER),
     **dict.fromkeys(("rivals", "propagation"), _EPIS_PAPER),
     "tails": "Yuan and Druzdzel, Theoretical Analysis and Practical Insights on Importance Sampling",
-    "refractor": "Yu and van Engelen, Refractor Importance Sampling",
+    **dict.fromkeys(("refractor", FLOORS), "Yu and van Engelen, Refractor Importance Sampling"),
 }
 EXPERIMENTS = {experiment.name: experiment for experiment in _LISTED}
 

@@ -30,6 +30,7 @@ class Report:
     recommendation: Recommendation | None = None
     edges: list[Edge] = field(default_factory=list)
     leads: list[Influence] = field(default_factory=list)  # gains in parameters that were not swept
+    predicted: dict[str, float] = field(default_factory=dict)  # errors by the threshold map
 
     @classmethod
     def of(cls, result: StudyResult, metric: str = "hellinger") -> "Report":
@@ -42,12 +43,22 @@ class Report:
         if why_not := _why_no_best(result, rows):
             return cls(rows, metric, why_not if advice else "", None, False, notes, True, advice)
         if advice is None:
-            return cls(rows, metric, "", rows[0].setting, False, notes, True)
+            return cls(rows, metric, "", rows[0].setting, False, notes, True, predicted=result.predicted_errors)
         verdict = _tuning_verdict(result, advice)
         better = (i for i in advice.influences if i.ratio.outcome is Outcome.BETTER)
         leads = {i.parameter: i for i in better if i.parameter not in result.plan.values}
+        next_steps = edges(result), [*leads.values()]
         return cls(
-            rows, metric, verdict, advice.winner, advice.is_gain, notes, True, advice, edges(result), [*leads.values()]
+            rows,
+            metric,
+            verdict,
+            advice.winner,
+            advice.is_gain,
+            notes,
+            True,
+            advice,
+            *next_steps,
+            result.predicted_errors,
         )
 
     @property
@@ -86,6 +97,9 @@ class Report:
         columns: dict[str, Callable[[Standing], str]] = {
             "Setting": lambda row: name(row.setting),
             error_name(self.metric, self.estimated): lambda row: shown_error(row.runs, self.metric),
+            "Predicted": lambda row: (
+                f"{self.predicted[key]:.3g}" if (key := str(row.setting)) in self.predicted else "–"
+            ),
             "Ratio to first (95%)": unless_first(str),
             "Ties": unless_first(lambda ratio: f"{ratio.ties} of {ratio.cases}"),
             "Verdict": unless_first(lambda ratio: ratio.outcome.value),
@@ -93,6 +107,8 @@ class Report:
             "Work": median("work", ",.0f"),
             "Seconds": median("seconds", ".3g"),
         }
+        if not self.predicted or self.metric != "hellinger":
+            del columns["Predicted"]
         if self.is_tuning:
             # Luck helps to rank one of many first, so a tuning is judged on fresh cases alone.
             del columns["Verdict"]

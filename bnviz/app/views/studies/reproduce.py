@@ -6,13 +6,15 @@ from bnviz.app.live.content import Content
 from bnviz.app.state.session import Session
 from bnviz.app.storage.exports import network_source
 from bnviz.app.views.components import widgets
-from bnviz.app.views.components.markup import column
+from bnviz.app.views.components.markup import column, row
 from bnviz.app.views.components.plot import plot
 from bnviz.app.views.components.text import caption, table_markup, tables
 from bnviz.app.views.studies.progress import study_buttons, study_status
 from bnviz.figures.error_ratios import claims_chart
+from bnviz.figures.floors import reached_chart
 from bnviz.studies.papers.claims import FAILS, finding_rows
-from bnviz.studies.papers.experiments import EXPERIMENTS, PAPERS, Experiment, Scale, check_scale
+from bnviz.studies.papers.divergence_reached import LEARNERS
+from bnviz.studies.papers.experiments import EXPERIMENTS, FLOORS, PAPERS, Experiment, Scale, check_scale
 from bnviz.studies.reports.caveats import caveats
 from bnviz.studies.result import REPRODUCE, Plan, StudyResult
 from bnviz.studies.study import Study
@@ -34,6 +36,11 @@ def experiment_picker(session: Session) -> Experiment:
     )
     if name in ("andes", "pathfinder", "cpcs"):
         caption("+S splits heavy samples, +R rejects light ones, +SR does both, and +RC rejects only finished ones.")
+    if name == FLOORS:
+        caption(
+            "The KL divergence says how far the learned proposal is from the posterior, here after 11,000 samples. "
+            "The floor is the least that any tables on the network's own arcs can reach."
+        )
     if name == "andes":
         caption(
             "The paper's set-up draws in node order, with a checkpoint at every 50th node. The other rows use bnviz's."
@@ -74,9 +81,12 @@ def reproduce_results(session: Session, experiment: Experiment) -> Content:
     claims, budgets = experiment.claims, experiment.budgets
     figure, least = claims_chart(claims, budgets, findings), 60 + 28 * len(claims)
     chart = plot("reproduction", figure, "The ratio of errors behind each claim", least=least)
+    if experiment.name == FLOORS:
+        charts = {learner: reached_chart(result.reached if result else (), learner) for learner in LEARNERS}
+        chart = row(*(column(plot(name, c, "The divergence on each network", least=280)) for name, c in charts.items()))
     rows = [
-        [cell.replace(" tie", "\N{NO-BREAK SPACE}tie") for cell in row]
-        for row in finding_rows(claims, budgets, findings)
+        [cell.replace(" tie", "\N{NO-BREAK SPACE}tie") for cell in cells]
+        for cells in finding_rows(claims, budgets, findings)
     ]
-    failed = [(r, c) for r, row in enumerate(rows) for c, cell in enumerate(row) if cell.startswith(FAILS)]
+    failed = [(r, c) for r, cells in enumerate(rows) for c, cell in enumerate(cells) if cell.startswith(FAILS)]
     return column(status, chart, tables(table_markup(rows, text_columns=len(rows[0]), marked=failed)))

@@ -74,8 +74,12 @@ def _ranking(result: StudyResult, report: Report) -> list[list[str]]:
     """A search varies too many parameters for a table's cell; the chart's tooltips have them."""
     numbers = {text: f"No. {number} tried" for number, text in enumerate(complete_settings(result.main), 1)}
 
+    held = result.plan.held
+
     def name(setting: Setting) -> str:
-        swept = replace(setting, parameters={name: setting.parameters[name] for name in result.plan.values})
+        swept = replace(
+            setting, parameters={name: setting.parameters[name] for name in result.plan.values if name not in held}
+        )
         return assignments(swept) or numbers[str(setting)]
 
     heading, *rows = (row[:4] for row in report.table(name)[: _LISTED + 1])

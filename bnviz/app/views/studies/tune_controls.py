@@ -16,12 +16,14 @@ from bnviz.app.views.studies.progress import opens_by_itself, study_buttons
 from bnviz.errors import ParameterError
 from bnviz.studies.planning import searching, sweep
 from bnviz.studies.result import Plan
-from bnviz.studies.study import Study
-from bnviz.studies.tuning.search import default_grid
+from bnviz.studies.study import Study, resumed
+from bnviz.studies.tuning.mapped_grid import can_start_from_the_map
+from bnviz.studies.tuning.search import default_grid, with_values
 
 SLOT = "tuning"
 MOST_VALUES = 12
 _MODES = ("One parameter", "Two parameters", "Search all")
+_FROM_MAP = "From the map"
 _AXES = ("Across", "Upward")
 _USUAL = "asrepis"
 
@@ -34,6 +36,7 @@ def start_tuning(session: Session, plan: Plan, design: Design, even_without_effe
     if same_cases:
         design.check()
     listed, earlier = design.listed if same_cases else None, session.study_result(SLOT)
+    plan = resumed(plan, earlier)
     # A sweep that was begun in spite of the warning goes on without it.
     begun = earlier is not None and earlier.plan == plan and bool(earlier.records) and not earlier.finished
     session.start_study(SLOT, Study(plan, session.network, listed, earlier, lambda _: even_without_effect or begun))
@@ -42,7 +45,9 @@ def start_tuning(session: Session, plan: Plan, design: Design, even_without_effe
 def show_in_controls(session: Session, base: Setting, values: Mapping[str, Sequence[str]]) -> None:
     algorithm = base.algorithm
     session.preferences.update({"tune_algorithm": algorithm, "tune_mode": _MODES[min(len(values), 2) - 1]})
-    session.preferences[f"tune_fixed_{algorithm}"] = _typed(base)
+    session.preferences[f"tune_fixed_{algorithm}"] = _typed(
+        with_values(base, {name: texts[0] for name, texts in list(values.items())[len(_AXES) :]})
+    )
     for label, (name, texts) in zip(_AXES, values.items(), strict=False):
         session.preferences.update({f"tune_{label}_{algorithm}": name, f"tune_values_{name}": ", ".join(texts)})
     session.redraw()
@@ -76,9 +81,9 @@ def tune_toolbar(session: Session, design: Design) -> Plan | str:
         name = widgets.selectbox(
             "Algorithm", tunable, format_func=algorithm_label, width=250, binding=binding, **hidden
         )
-        mode = widgets.segmented_control(
-            "Method", _MODES, binding=session.choice("tune_mode", _MODES[1], _MODES), **hidden
-        )
+        modes = (_FROM_MAP, *_MODES) if can_start_from_the_map(Setting(name)) else _MODES
+        binding = session.choice("tune_mode", _FROM_MAP if _FROM_MAP in modes else _MODES[1], modes)
+        mode = widgets.segmented_control("Method", modes, binding=binding, **hidden)
     grid: dict[str, list[str]] = {}
     trials = None
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
@@ -86,6 +91,8 @@ def tune_toolbar(session: Session, design: Design) -> Plan | str:
             with st.container(width=150):
                 trials = whole_number(session, "Trials", "search_trials", 40, 2, 1000, 10)
             caption("Optuna tries all numeric parameters that are not fixed, on the same cases and seeds.")
+        elif mode == _FROM_MAP:
+            caption("Pilots predict the error for every α_r and α_s. The sweep then measures the most promising ones.")
         else:
             usual = list(default_grid(Setting(name)))
             for label, parameter in zip(_AXES[: 1 + _MODES.index(mode)], (usual[0], usual[-1]), strict=False):
@@ -102,7 +109,7 @@ def tune_toolbar(session: Session, design: Design) -> Plan | str:
         for parameter, values in grid.items():
             if not 1 <= len(values) <= MOST_VALUES:
                 raise ParameterError(f"Give 1 to {MOST_VALUES} values for {parameter}.")
-        return sweep(design.plan, base, grid) if grid else searching(design.plan, base, None, trials)
+        return searching(design.plan, base, None, trials) if trials else sweep(design.plan, base, grid)
 
     try:
         planned: Plan | str = plan()
