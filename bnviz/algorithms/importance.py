@@ -114,13 +114,15 @@ class Prepared:
             )
         return Remarks(
             lambda: self.proposal,
-            None if pilot is None else lambda: pilot.report,
             warnings=warnings,
             paths=lambda: record_paths(self.proposal.query.network, self.program, self.checkpoints, seed),
             weight_bound=WeightBound(learned or self.proposal, seed, WorkCounter())
             if self._needs_weight_bound
             else None,
             reference_samples=tuple(self._reference_samples(seed, learned)),
+            pilot=pilot,
+            checkpoints=self.checkpoints,
+            lookahead=self.options.get("lookahead", False),
         )
 
 

@@ -44,6 +44,10 @@ class Parameter:
     def sweep(self) -> tuple[Value, ...]:
         return (False, True) if self.kind is bool else self.choices or self.grid
 
+    def stops_with(self, value: Value) -> list[Value]:
+        """A slider's positions, among which a typed value gets one of its own."""
+        return sorted({*self.stops, value}, key=lambda stop: -1 if stop is None else float(stop))
+
     def checked(self, value: object) -> Value:
         """The value in its proper type. Text is accepted too, as it comes from a command line or a link."""
         text = str(value).strip().lower()

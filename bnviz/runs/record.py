@@ -8,6 +8,7 @@ from bnviz.algorithms.parameters import PARAMETERS, show
 from bnviz.algorithms.registry import ALGORITHMS, Setting
 from bnviz.common.notation import compact
 from bnviz.model.query import Evidence
+from bnviz.runs.heaviest import HeavySample
 from bnviz.sampling.budget import Budget
 from bnviz.sampling.diagnostics.checks import Diagnostics
 from bnviz.sampling.pilot import ControlReport
@@ -61,6 +62,7 @@ class RunView:
     pinned: bool = False  # stays until it is removed
     edition: str = ""  # the fingerprint of the edited network that it ran on; empty for the network as opened
     edit: str = ""  # that edit in words
+    heaviest: tuple[HeavySample, ...] = ()  # once the run has ended
 
 
 def _budget_words(budget: Budget) -> str:

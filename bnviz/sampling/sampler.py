@@ -42,12 +42,11 @@ class Sampler(ABC):
     weighted = True  # False for Markov chains
 
     def __init__(self, estimator: Estimator, cost: float, capacity: int, checkpoints: int = 0) -> None:
-        network = estimator.query.network
         self.estimator = estimator
         self.cost = cost  # of a sample that is drawn to the end, in draws
         self.started = 0
         self.collect: Collect | None = None
-        self.tally = make_tally(int(network.offsets[-1]), checkpoints)
+        self.tally = make_tally(estimator.query.network, checkpoints)
         self.capacity, self.checkpoints = capacity, checkpoints
         self._memories: list[tuple[Batch, Lineage]] = []  # one for each thread
 

@@ -11,8 +11,9 @@ from bnviz.sampling.diagnostics.reference_samples import ReferenceSamples
 from bnviz.sampling.diagnostics.weight_bound import WeightBound
 from bnviz.sampling.estimate import Estimate, summarise
 from bnviz.sampling.kernels.blankets import Estimator
+from bnviz.sampling.kernels.control import Checkpoints
 from bnviz.sampling.kernels.tally import Tally
-from bnviz.sampling.pilot import ControlReport
+from bnviz.sampling.pilot import ControlReport, Pilot
 from bnviz.sampling.sampler import Sampler
 from bnviz.sampling.weight_paths import Paths
 
@@ -33,13 +34,15 @@ class Remarks:
     """What an algorithm has to say beside its numbers."""
 
     proposal: Callable[[], Proposal] | None = None
-    control: Callable[[], ControlReport] | None = None
     stages: tuple[Stage, ...] = ()
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     paths: Callable[[], Paths] | None = None  # drawn afresh at each call
     weight_bound: WeightBound | None = None  # where the proposal could have lost a mode without a trace
     reference_samples: tuple[Callable[[], ReferenceSamples], ...] = ()
+    pilot: Pilot | None = None
+    checkpoints: Checkpoints | None = None  # along the steps of `proposal`, unless they belong to other tables
+    lookahead: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,9 +85,9 @@ class Snapshot:
 
     @cached_property
     def control(self) -> ControlReport | None:
-        if self.remarks.control is None or isinstance(self.source, Estimate):
+        if self.remarks.pilot is None or isinstance(self.source, Estimate):
             return None
-        return self.remarks.control().with_events(self.source.tally.events)
+        return self.remarks.pilot.report.with_events(self.source.tally.events)
 
     @property
     def estimated_hellinger(self) -> float | None:

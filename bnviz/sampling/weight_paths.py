@@ -96,7 +96,7 @@ def _walk(
     network: Network, program: Program, checkpoints: Checkpoints, positions: list[int], seed: int
 ) -> list[_Segment]:
     batch, stops = make_batch(network, capacity_for(checkpoints)), checkpoints.after.tolist()
-    lineage, events = make_lineage(batch, len(stops)), make_tally(0, len(stops)).events
+    lineage, events = make_lineage(batch, len(stops)), make_tally(network, len(stops)).events
     points, key, count, segments = make_points("random", 0), stream(seed, "paths"), BATCH_SIZE, []
     batch.log_weights[:] = program.log_constant
     for stop, (first, last) in enumerate(pairwise([0, *stops, positions[-1]])):

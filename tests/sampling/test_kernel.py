@@ -119,7 +119,7 @@ def test_the_vector_logarithm():
 @given(seeds)
 def test_a_tally_agrees_with_numpy_over_weights_of_any_size(seed):
     random, network = np.random.default_rng(seed), build(a=(3, [], [0.2, 0.3, 0.5]))
-    estimator, tally, batch = Estimator(Query.of(network)), make_tally(3), make_batch(network, 50)
+    estimator, tally, batch = Estimator(Query.of(network)), make_tally(network), make_batch(network, 50)
     logs = random.normal(-2000, 10.0 ** random.uniform(-2, 2, (40, 1)), (40, 50))
     logs[random.random(logs.shape) < 0.1] = -np.inf
     states = random.integers(3, size=logs.shape)

@@ -78,7 +78,11 @@ def _remarks(prepared: Prepared, notes: list[str], seed: int) -> Remarks:
     if simplified is None:
         return remarks
     shown = can_restore(prepared.proposal, simplified)
-    return replace(remarks, proposal=(lambda: restored(prepared.proposal, simplified)) if shown else None)
+    return replace(
+        remarks,
+        proposal=(lambda: restored(prepared.proposal, simplified)) if shown else None,
+        checkpoints=None if len(prepared.checkpoints.after) else remarks.checkpoints,
+    )
 
 
 def _draws_ahead(setup_budget: SetupBudget, sample_cost: float) -> float:

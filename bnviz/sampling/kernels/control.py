@@ -11,7 +11,7 @@ from bnviz.model.fast_math import capped_exp
 from bnviz.sampling.kernels.points import uniform
 
 # Weights that differ from a threshold by rounding alone count as equal to it.
-_TIE = 1e-9
+TIE = 1e-9
 _LN2 = log(2)
 
 
@@ -72,7 +72,7 @@ def select(
         weight = log_weights[i]
         origins[survivors], log_weights[survivors], heavy[heavies] = i, weight, survivors
         survivors += kept[i]
-        heavies += kept[i] & np.uint32(weight > high + _TIE)
+        heavies += kept[i] & np.uint32(weight > high + TIE)
     filled, split = _split(log_weights, as_int(survivors), high, by_halves, heavy[:heavies], origins)
     return filled, count - as_int(survivors), split
 
@@ -81,7 +81,7 @@ def select(
 def _reject(log_weights: Floats, count: int, low: float, by_halves: bool, key: np.uint64, kept: Array) -> None:
     for i in range(count):
         weight = log_weights[i]
-        light = weight < low - _TIE
+        light = weight < low - TIE
         chance = (0.5 if weight > -inf else 0.0) if by_halves else capped_exp(weight - low)
         kept[i] = (uniform(key, i) < chance) | (not light)
         log_weights[i] = (weight + _LN2 if by_halves else low) if light else weight

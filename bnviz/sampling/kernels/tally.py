@@ -15,6 +15,7 @@ import numpy as np
 from bnviz.common.arrays import Array, Floats, Ints
 from bnviz.jit.kernels import kernel
 from bnviz.model.fast_math import capped_exp
+from bnviz.model.network import Network
 from bnviz.sampling.kernels.batch import JOINT_STATES, LANES, Batch
 from bnviz.sampling.kernels.blankets import Counting
 from bnviz.sampling.kernels.control import Events
@@ -24,6 +25,7 @@ from bnviz.sampling.kernels.tables import CHUNK, multiply_rows
 
 GROUPS = 16
 TAIL = 64
+HEAVIEST = 5
 
 
 class Tally(NamedTuple):
@@ -38,6 +40,8 @@ class Tally(NamedTuple):
     squares: Floats  # of the families' weights
     state_weights: Floats
     largest: Floats  # the logarithms of the TAIL largest families' weights, in rising order
+    heaviest: Floats  # the log weights of the HEAVIEST heaviest samples, in no order
+    heaviest_states: Array  # and their states, by [group, sample, node]
     rings: Rings
     events: Events
 
@@ -48,7 +52,7 @@ class Tally(NamedTuple):
         return copied(self)
 
 
-def make_tally(states: int, checkpoints: int = 0) -> Tally:
+def make_tally(network: Network, checkpoints: int = 0) -> Tally:
     started, finished, zeros, families = np.zeros((4, GROUPS), dtype=np.int64)
     return Tally(
         started,
@@ -58,8 +62,10 @@ def make_tally(states: int, checkpoints: int = 0) -> Tally:
         log_scale=np.full(GROUPS, -inf),
         weight=np.zeros(GROUPS),
         squares=np.zeros(GROUPS),
-        state_weights=np.zeros((GROUPS, states)),
+        state_weights=np.zeros((GROUPS, network.offsets[-1])),
         largest=np.full((GROUPS, TAIL), -inf),
+        heaviest=np.full((GROUPS, HEAVIEST), -inf),
+        heaviest_states=np.zeros((GROUPS, HEAVIEST, len(network)), dtype=np.uint16),
         rings=make_rings(GROUPS),
         events=Events(*np.zeros((4, GROUPS, checkpoints), dtype=np.int64)),
     )
@@ -90,6 +96,25 @@ def add_batch(
     add_to_ring(tally.rings, group, log_weights, weights, count, lowest, highest)
     _count_states(counting, batch, count, tally.state_weights[group])
     _add_families(tally, group, lineage, weights, started, count)
+    _keep_heaviest(tally.heaviest[group], tally.heaviest_states[group], log_weights[:count], batch.states, highest)
+
+
+@kernel
+def _keep_heaviest(kept: Floats, kept_states: Array, log_weights: Floats, states: Array, highest: float) -> None:
+    sample = 0
+    while sample < len(log_weights):
+        lightest = 0
+        for k in range(len(kept)):
+            lightest = k if kept[k] < kept[lightest] else lightest
+        if highest <= kept[lightest]:
+            return
+        while sample < len(log_weights) and log_weights[sample] <= kept[lightest]:
+            sample += 1
+        if sample < len(log_weights):
+            kept[lightest] = log_weights[sample]
+            for node in range(len(states)):
+                kept_states[lightest, node] = states[node, sample]
+            sample += 1
 
 
 @kernel
