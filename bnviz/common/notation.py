@@ -1,7 +1,7 @@
 """Numbers as people read them."""
 
 import re
-from math import floor
+from math import floor, inf, log
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SYMBOLS = re.compile(r"(?<![\w=])(α(?=_[rs])|cv(?=_c)|c(?=_[rs]))_(\w)(?![\w=])")
@@ -15,7 +15,16 @@ def power_of_ten(log10: float, typeset: bool = False) -> str:
     mantissa = round(10 ** (log10 - exponent), 2)
     if mantissa >= 10:
         mantissa, exponent = 1.0, exponent + 1
-    return f"{mantissa:.2f}×10{str(exponent).translate(_SUPERSCRIPTS)}" if typeset else f"{mantissa:.2f}e{exponent}"
+    return f"{mantissa:.2f}×10{raised(exponent)}" if typeset else f"{mantissa:.2f}e{exponent}"
+
+
+def raised(exponent: int) -> str:
+    return str(exponent).translate(_SUPERSCRIPTS)
+
+
+def from_log(logarithm: float) -> str:
+    """A number that is kept as its natural logarithm."""
+    return "0" if logarithm == -inf else "∞" if logarithm == inf else power_of_ten(logarithm / log(10), typeset=True)
 
 
 def compact(value: float | None) -> str:

@@ -94,7 +94,13 @@ def along_the_draw(paths: Paths, network: Network) -> Figure:
         *ends("zero", "weight 0", MUTED, "triangle-down", 6),
     ]
     x = axis(X_TITLE, range=[-0.01 * last, 1.045 * last], showgrid=False) | ({"dtick": 1} if last < 12 else {})
-    return figure(traces, x, axis(Y_TITLE, range=[low, high]), meta={"targets": targets})
+    return figure(
+        traces,
+        x,
+        axis(Y_TITLE, range=[low, high]),
+        showlegend=False,
+        meta={"targets": targets, "legendWhenSaved": True},
+    )
 
 
 def _shaded(share: float, x: list[int], low: list[float], high: list[float]) -> Trace:

@@ -1,6 +1,5 @@
 """What a node's card says: each state's belief, with its interval and the exact value."""
 
-from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 from math import ceil
@@ -22,7 +21,6 @@ class Beliefs:
     estimate: Floats | None = None
     stderr: Floats | None = None
     exact: Floats | None = None
-    only: Collection[int] | None = None  # the nodes that have values, where some have none
 
     @property
     def shown(self) -> Floats | None:
@@ -57,8 +55,6 @@ class Readings:
     def of(cls, query: Query, beliefs: Beliefs) -> "Readings":
         network, free, shown = query.network, query.unobserved_states, beliefs.shown
         values = np.where(free, -1.0 if shown is None else shown, query.certainties())
-        if beliefs.only is not None:
-            values[free & np.repeat([node not in beliefs.only for node in range(len(network))], network.cards)] = -1
         labels, margins = percents(values), beliefs.margins
         if beliefs.estimate is not None and beliefs.exact is not None:
             for state in np.flatnonzero((values % 1 == 0) & (np.abs(values - beliefs.exact) > _ROUNDING)).tolist():

@@ -1,18 +1,40 @@
 """The error of each run as it falls, against what the run has spent."""
 
+from collections import Counter
 from collections.abc import Sequence
+from itertools import cycle
 from math import log10
 from typing import NamedTuple
 
 from bnviz.algorithms.registry import ALGORITHMS
 from bnviz.common.notation import subscripted
-from bnviz.figures.style import MUTED, SERIES, Figure, Trace, axis, figure, hint, line, log_axis, plain, rounded_outward
+from bnviz.figures.style import (
+    BLUE,
+    GREEN,
+    INK,
+    MUTED,
+    ORANGE,
+    PURPLE,
+    SKY,
+    VERMILLION,
+    Figure,
+    Trace,
+    axis,
+    figure,
+    hint,
+    line,
+    log_axis,
+    plain,
+    rounded_outward,
+)
 from bnviz.runs.record import Point, RunView, run_titles
 
-AXES = {"Samples": "Samples", "Work": "Work, in plain samples", "Seconds": "Seconds, set-up included"}
-MOST_CURVES = 7
+AXES = {"Work": "Work, in plain samples", "Samples": "Finished samples", "Seconds": "Seconds, set-up included"}
+CURVES_PER_ALGORITHM = 3
 
-_DASHES = ("solid", "longdash", "dashdot")
+_COLOURS = (VERMILLION, BLUE, GREEN, PURPLE, ORANGE, SKY, MUTED, INK)
+_OWN_COLOURS = {"lw": 0, "epis": 1, "asrepis": 2, "epis-window": 3}
+_DASHES = ("solid", "dash", "dot", "dashdot")
 _FEWEST_SAMPLES = 100
 _ROUNDING = 1e-12
 
@@ -23,17 +45,30 @@ class Curve(NamedTuple):
     colour: str
     dash: str
     points: list[tuple[Point, float]]  # with their errors
+    error: float | None  # at its end
+    is_latest: bool  # of its algorithm
+
+
+def _colours(algorithms: set[str]) -> dict[str, str]:
+    """They depend on which algorithms have run, and not on how often or in which order."""
+    spare = [
+        *_COLOURS[len(_OWN_COLOURS) :],
+        *(_COLOURS[k] for name, k in _OWN_COLOURS.items() if name not in algorithms),
+    ]
+    others = [name for name in ALGORITHMS if name in algorithms and name not in _OWN_COLOURS]
+    return {name: _COLOURS[k] for name, k in _OWN_COLOURS.items()} | dict(zip(others, cycle(spare), strict=False))
 
 
 def curves_of(runs: Sequence[RunView], exact: bool) -> list[Curve]:
-    """The pinned runs and the latest ones. A run keeps its colour while others come and go."""
-    recent = [number for number, run in enumerate(runs) if not run.pinned][-MOST_CURVES:]
-    shown = [(number, run) for number, run in enumerate(runs) if run.pinned or number in recent]
-    curves, taken = [], set[int]()
-    for (number, run), label in zip(shown, run_titles([run for _, run in shown]), strict=True):
-        wanted = run.number - 1 if run.number else number
-        styles = [*((wanted + k) % len(SERIES) for k in range(len(SERIES))), *range(len(SERIES), len(shown))]
-        taken.add(style := next(style for style in styles if style not in taken))
+    """Each algorithm's last run, and then its few runs before that and the pinned ones, dashed in the same colour."""
+    ages, shown = Counter[str](), []
+    for run in reversed(runs):
+        if (age := ages[name := run.setup.setting.algorithm]) < CURVES_PER_ALGORITHM or run.pinned:
+            shown.append((age, run))
+            ages[name] += 1
+    shown.sort(key=lambda pair: (pair[0], list(ALGORITHMS).index(pair[1].setup.setting.algorithm)))
+    curves, colours = [], _colours(set(ages))
+    for (age, run), label in zip(shown, run_titles([run for _, run in shown]), strict=True):
         measured = exact and all(point.hellinger is not None for point in run.curve)
         errors = [(point, point.hellinger if measured else point.estimated_hellinger) for point in run.curve]
         label += " (estimated)" if exact and not measured else ""
@@ -41,8 +76,9 @@ def curves_of(runs: Sequence[RunView], exact: bool) -> list[Curve]:
         label += " (stopped)" if run.status == "stopped" else ""
         label += " (no weight)" if run.status == "failed" and not errors else ""
         points = [(point, error) for point, error in errors if error is not None and error > _ROUNDING]
-        dash = _DASHES[style // len(SERIES) % len(_DASHES)]
-        curves.append(Curve(run, label, SERIES[style % len(SERIES)], dash, points))
+        colour, dash = colours[run.setup.setting.algorithm], _DASHES[min(age, len(_DASHES) - 1)]
+        error = errors[-1][1] if errors else None
+        curves.append(Curve(run, label, colour, dash, points, error and error * (error > _ROUNDING), age == 0))
     return curves
 
 
@@ -57,8 +93,9 @@ def error_chart(
     planned: int,
     against: str = "Samples",
     legend: bool = True,
+    current: int | None = None,
 ) -> Figure:
-    """`limit` is the sampling limit at one sample, and `against` one of AXES. The last run is the current one.
+    """`limit` is the sampling limit at one sample, and `against` one of AXES. The `current` run is drawn thicker.
 
     Without `legend`, only a saved copy has one.
     """
@@ -68,9 +105,11 @@ def error_chart(
         first, last, limit = min(reached, default=0.001) / 1.3, max(reached, default=1) * 1.3, None
     else:
         first, last = min([_FEWEST_SAMPLES, *reached]), max([10 * _FEWEST_SAMPLES, planned, *reached])
-    traces = [trace for curve in curves for trace in _traces(curve, against, curve.run is runs[-1], [first, last])]
+    traces = [
+        t for curve in curves for t in _traces(curve, against, current in (None, curve.run.number), [first, last])
+    ]
     values = [error for curve in curves for _, error in curve.points]
-    notes = [] if runs else hint("Press Run to watch the error fall", x=0.97, y=0.95)
+    notes = [] if runs else hint("Press Race to watch the errors fall", x=0.97, y=0.95)
     if limit:
         limit = float(f"{limit:.3g}")
         ends = [limit / first**0.5, limit / last**0.5]
@@ -96,7 +135,7 @@ def error_chart(
 
 
 def _traces(curve: Curve, against: str, current: bool, span: list[float]) -> list[Trace]:
-    name, width = subscripted(plain(curve.label)), 3 if current else 1.6
+    name, width = subscripted(plain(curve.label)), 3 if current else 1.8
     if not ALGORITHMS[curve.run.setup.setting.algorithm].draws_samples and against != "Seconds":
         return [line(name, span, [curve.points[0][1] if curve.points else None] * 2, curve.colour, width, "dashdot")]
 

@@ -44,6 +44,7 @@ class Colouring:
     ends: tuple[str, str] = ("", "")  # what 0 and 1 stand for; empty while there are no values
     leaders: Sequence[int] = ()  # the nodes to look at first
     leaders_title: str = ""
+    definition: str = ""
 
 
 def network_figure(
@@ -115,6 +116,7 @@ def _shortened(values: Floats) -> list[float]:
 def _tints(colouring: Colouring, drawing: Drawing, query: Query) -> dict[str, Any]:
     return {
         "title": colouring.title,
+        "definition": colouring.definition,
         "ends": colouring.ends,
         "strengths": colouring.strengths[list(drawing.place)].round(2).tolist(),
         "words": [colouring.words[node] for node in drawing.place],

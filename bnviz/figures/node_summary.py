@@ -1,11 +1,12 @@
 """One line about each node: how far the evidence moved it, how wrong the sampler has it, and whose fault that is."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from bnviz.common.arrays import Floats, Ints
+from bnviz.common.glossary import DEFINITIONS
 from bnviz.common.notation import compact
 from bnviz.figures.cards import Beliefs, Readings
 from bnviz.figures.network import Colouring
@@ -17,7 +18,7 @@ from bnviz.proposals.blame import Blame
 COLOURINGS = ("Shift", "Error", "Blame")
 
 _LEADERS = 3
-_SMALLEST_ERROR, _LARGEST_ERROR = 0.001, 0.1
+_ERROR_SCALE, _BLAME_SCALE = (0.001, 0.1), (0.001, 10.0)
 _ROUNDING = 1e-9
 
 
@@ -100,25 +101,31 @@ class NodeSummary:
         return shares / (self.blame.total or 1) if self.blame else shares
 
     def colouring(self, kind: str) -> Colouring:
-        """`kind` is one of COLOURINGS."""
-        if kind == "Error":
-            logs = np.log(np.fmax(self.errors, _SMALLEST_ERROR) / _SMALLEST_ERROR)
-            return Colouring(
-                "Estimated error" if self.errors_estimated else "Error",
-                np.minimum(logs / np.log(_LARGEST_ERROR / _SMALLEST_ERROR), 1),
-                ["" if np.isnan(error) else compact(error) for error in self.errors.tolist()],
-                ("", "") if np.isnan(self.errors).all() else (f"{_SMALLEST_ERROR:g}", f"{_LARGEST_ERROR:g}"),
-                _largest(self.errors),
-                "Most wrong",
-            )
+        """`kind` is one of COLOURINGS. Errors and blame have fixed scales, so that runs can be compared."""
         if kind == "Shift":
-            title = "Shift from an estimated prior" if self.prior_estimated else "Shift from the prior"
-            return _linear(title, np.abs(self.shifts), " points", _largest(self._real_shifts), "Moved most")
-        worst_rows = np.zeros(len(self.states))
-        for node, table in self.blame.tables.items() if self.blame else ():
-            worst_rows[node] = table.costs.max()
-        title = "Estimated share of the blame" if self.blame and self.blame.estimated else "Share of the blame"
-        return _linear(title, self.blames, "%", _largest(worst_rows), "Worst rows in")
+            return self._shift_colouring()
+        if kind == "Error":
+            title = "Estimated error" if self.errors_estimated else "Error"
+            colouring = _logarithmic(title, self.errors, _ERROR_SCALE, "")
+            return replace(colouring, leaders_title="Most wrong", definition=DEFINITIONS["Hellinger error"])
+        title = "Estimated blame" if self.blame and self.blame.estimated else "Blame"
+        colouring = _logarithmic(title, self.blames * (self.blame.total if self.blame else 0), _BLAME_SCALE, " nats")
+        definition = f"{DEFINITIONS['Blame']} {DEFINITIONS['KL divergence']}"
+        return replace(colouring, leaders_title="Worst tables", definition=definition)
+
+    def _shift_colouring(self) -> Colouring:
+        """The scale ends at the next tenth above the largest shift, so that it holds still during a run."""
+        shifts = np.abs(self.shifts)
+        top = max(np.ceil(10 * np.nan_to_num(shifts).max()), 1) / 10
+        return Colouring(
+            "Shift from an estimated prior" if self.prior_estimated else "Shift from the prior",
+            np.nan_to_num(shifts) / top,
+            ["" if np.isnan(shift) else f"{100 * shift:.1f} points" for shift in shifts.tolist()],
+            ("", "") if np.isnan(shifts).all() else ("0", f"{100 * top:.0f} points"),
+            _largest(self._real_shifts),
+            "Moved most",
+            DEFINITIONS["Shift"],
+        )
 
     def csv(self, nodes: list[int]) -> bytes:
         network, estimated = self.query.network, "estimated_"
@@ -140,10 +147,9 @@ def _largest(values: Floats) -> list[int]:
     return [node for node in np.argsort(-values, kind="stable")[:_LEADERS].tolist() if values[node] > _ROUNDING]
 
 
-def _linear(title: str, values: Floats, unit: str, leaders: list[int], leaders_title: str) -> Colouring:
-    """The scale ends at the next tenth above the largest value, so that it holds still during a run."""
-    known = np.nan_to_num(values)
-    top = max(np.ceil(10 * known.max()), 1) / 10
-    words = ["" if np.isnan(value) else f"{100 * value:.1f}{unit}" for value in values.tolist()]
-    ends = ("", "") if np.isnan(values).all() else ("0", f"{100 * top:.0f}{unit}")
-    return Colouring(title, known / top, words, ends, leaders, leaders_title)
+def _logarithmic(title: str, values: Floats, scale: tuple[float, float], unit: str) -> Colouring:
+    low, high = scale
+    strengths = np.minimum(np.log(np.fmax(values, low) / low) / np.log(high / low), 1)
+    words = ["" if np.isnan(value) else compact(value) + unit for value in values.tolist()]
+    ends = ("", "") if np.isnan(values).all() else (f"{low:g}", f"{high:g}{unit}")
+    return Colouring(title, strengths, words, ends, _largest(values))

@@ -28,7 +28,6 @@ def weight_chart(
     zeros: int = 0,
     title: str = _WEIGHT_AXIS,
     marks: Sequence[tuple[str, float, str]] = (),
-    span: tuple[float, float] | None = None,
 ) -> Figure:
     """Where the samples are, and where their weight is. Zero weights have a bar of their own."""
     if histogram is None and not zeros:
@@ -39,7 +38,7 @@ def weight_chart(
     shares = [count / total for count in histogram.counts]
     ends = [*centres[:1], *centres[-1:], *(value for _, value, _ in marks)] or [-1.0, 1.0]
     margin = max(1.5 * histogram.width, (0.5 - max(ends) + min(ends)) / 2)
-    low, high = span or rounded_outward(min(ends) - margin, max(ends) + margin, 0.25)
+    low, high = rounded_outward(min(ends) - margin, max(ends) + margin, 0.25)
     width = max(histogram.width, (high - low) / 90)
     bar: Trace = {"type": "bar", "hovertemplate": "%{y:.2%}"}
     edges = [centres[0] - width, *centres, centres[-1] + width] if centres else []

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+from bnviz.algorithms.parameter_effects import parameter_notes
 from bnviz.algorithms.refractoring.arc_selection import structure
 from bnviz.algorithms.registry import Setting
 from bnviz.algorithms.weighted_samples import weighted_samples
@@ -101,6 +102,11 @@ def blame_task(session: Session) -> Task[Blame | None]:
         return estimated_blame(proposal, states, log_weights)
 
     return _from_remarks(session, "blame", blame)
+
+
+def parameter_notes_task(session: Session) -> Task[dict[str, str]]:
+    setting = session.workspace.setting
+    return _from_remarks(session, "parameter notes", lambda remarks, _: parameter_notes(setting, remarks))
 
 
 def paths_task(session: Session) -> Task[Paths | None]:

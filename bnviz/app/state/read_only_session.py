@@ -66,11 +66,11 @@ class ReadOnlySession:
         self.destination: str | None = None  # the page to switch to
         self.closes_menus = False  # at the next run of the script
         self.on_change: Callable[[], None] = lambda: None  # called from any thread when background work has news
-        self._presenting, self._lesson, self._redraws = False, 1, 0
+        self._presenting, self._lesson, self._redraws = False, ("", 0), 0
         self._workspace, self._query = workspace, Query.of(workspace.network, workspace.evidence)
         self._workspaces: workspace_set.WorkspaceSet = {workspace.origin: workspace}
         self._tasks, self._backups = BackgroundTasks(), EditBackups()
-        self._latest: StartedRun | None = None
+        self._started: list[StartedRun] = []  # by the last press of Run or Race, and by sliders since
         self._unscored: list[StartedRun] = []  # runs that ended before the reference came
         self._last_number = 0
         self._studies: dict[tuple[Origin, str], LiveStudy] = {}
@@ -84,8 +84,9 @@ class ReadOnlySession:
         """Every workspace of this tab, the open one last. What still runs is in it as far as it has come."""
         with self.lock:
             found = dict(self._workspaces)
-            if self._latest and not self._latest.ended and (run := self._latest.outcome()):
-                found[self._workspace.origin] = self._workspace.with_run(run)
+            for started in self._running:
+                if run := started.outcome():
+                    found[self._workspace.origin] = found[self._workspace.origin].with_run(run)
             for (origin, slot), live in self._studies.items():
                 if live.running:
                     found[origin] = found[origin].with_study(slot, live.study.result)
@@ -109,8 +110,14 @@ class ReadOnlySession:
         return self._presenting
 
     @property
-    def lesson(self) -> int:
-        return self._lesson
+    def lesson(self) -> str:
+        """Its name in a link. It is empty until one is chosen."""
+        return self._lesson[0]
+
+    @property
+    def scene(self) -> int:
+        """Within the lesson, from 0."""
+        return self._lesson[1]
 
     @property
     def reruns(self) -> bool:
@@ -119,21 +126,24 @@ class ReadOnlySession:
 
     @property
     def run_state(self) -> RunState:
-        latest = self._latest
-        return "idle" if latest is None or latest.ended else "paused" if latest.live.task.paused else "running"
+        running = self._running
+        return "idle" if not running else "paused" if running[-1].live.task.paused else "running"
 
     @property
     def is_paced(self) -> bool:
         """Whether a run is being shown at a pace that people can follow."""
-        latest = self._latest
-        return bool(latest and not latest.ended and latest.live.duration)
+        return any(started.live.duration for started in self._running)
+
+    @property
+    def _running(self) -> list[StartedRun]:
+        return [started for started in self._started if not started.ended]
 
     @property
     def widget_values(self) -> object:
         """All that Streamlit's widgets show of this session. When it changes, the page's script must run again."""
         with self.lock:
             set_up = replace(self._workspace, runs=(), studies={})
-            return set_up, list(self._workspaces), self.selected, self._presenting, self._lesson, self._redraws
+            return set_up, list(self._workspaces), self.selected, self._presenting, self.lesson, self._redraws
 
     def redraw(self, destination: str | None = None) -> None:
         """Ask for a run of the script after a change that `widget_values` does not cover, or for another page."""
@@ -168,8 +178,8 @@ class ReadOnlySession:
         """The runs on the present evidence, oldest first. Those from before an edit are among them."""
         with self.lock:
             runs = [run for run in self._workspace.runs if run.setup.evidence == self._workspace.evidence]
-            if self._latest and not self._latest.ended:
-                runs.append(replace(self._latest.live.view, **self._latest.marks, status="running"))
+            runs += [replace(started.live.view, **started.marks, status="running") for started in self._running]
+        runs.sort(key=lambda run: run.number)
         return [
             run
             for position, run in enumerate(runs, 1)
@@ -178,16 +188,17 @@ class ReadOnlySession:
 
     @property
     def current_run(self) -> RunView | None:
-        """The last run on this very network and evidence: the only one whose marginals may be shown."""
+        """The run of the present set-up, or else the last one. It is always on this very network and evidence."""
         with self.lock:
-            return next((run for run in reversed(self.runs()) if run.edition == self._workspace.edition), None)
+            runs, setup = [run for run in self.runs() if run.edition == self._workspace.edition], self._workspace.setup
+            return max(runs, key=lambda run: (run.setup == setup, run.number), default=None)
 
     def wait_for_run(self, seconds: float) -> None:
         """Wait until a run has its first numbers or is that old, since a frame without them would only delay them.
 
         A very quick run is waited for whole.
         """
-        if latest := self._latest:
+        for latest in self._started[-1:]:
             latest.live.task.wait(0 if latest.live.duration else max(seconds / 3 - latest.live.task.elapsed, 0))
             latest.live.has_numbers.wait(max(seconds - latest.live.task.elapsed, 0))
 

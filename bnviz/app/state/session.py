@@ -27,13 +27,14 @@ from bnviz.errors import BnvizError, EvidenceError, listed
 from bnviz.exact.solve import Posterior, solve
 from bnviz.model.network import Network
 from bnviz.model.query import Evidence, EvidenceLike, Query
-from bnviz.runs.record import RunView
-from bnviz.sampling.budget import Budget
+from bnviz.runs.record import RunSetup, RunView
+from bnviz.sampling.budget import DEFAULT_SAMPLES, Budget
 from bnviz.studies.study import Study
 
 Outcome = TypeVar("Outcome")
 Arguments = ParamSpec("Arguments")
 
+RACERS = ("lw", "epis", "asrepis", "epis-window")
 MOST_PINNED = KEPT_RUNS // 2
 MOST_CASES = 100_000
 _LONGEST_NAME = 60
@@ -101,7 +102,7 @@ class Session(ReadOnlySession):
         """Take in workspaces from storage, and leave the open one as it is."""
         for workspace in given:
             if not workspace_set.adds_nothing(self._workspaces, workspace):
-                in_use = self._studying | ({self._workspace.origin} if self._latest else set())
+                in_use = self._studying | ({self._workspace.origin} if self._started else set())
                 placed = workspace_set.in_free_place(self._workspaces, workspace, in_use)
                 if placed.origin == self._workspace.origin:
                     same = placed.network.fingerprint == self.network.fingerprint
@@ -215,8 +216,8 @@ class Session(ReadOnlySession):
         self._presenting = presenting
 
     @command
-    def show_lesson(self, number: int) -> None:
-        self._lesson = number
+    def show_lesson(self, name: str, scene: int = 0) -> None:
+        self._lesson = name, scene
 
     @command
     def say(self, kind: str, text: str) -> None:
@@ -229,23 +230,39 @@ class Session(ReadOnlySession):
     def start_run(self, duration: float) -> None:
         """`duration` is the seconds over which the display is spread, or 0 for full speed."""
         self.stop()
-        workspace, reference = self._workspace, self.reference()
-        paced = duration if ALGORITHMS[workspace.algorithm].draws_samples else 0
-        threads = available_threads()
-        live = LiveRun(
-            self._query, workspace.setup, paced, threads, lambda: reference.result, self._collect, self._announce
-        )
-        self._last_number = max([self._last_number, *(run.number for run in workspace.runs)]) + 1
-        edit = workspace.edit if workspace.edition else ""
-        marks = {"number": self._last_number, "edition": workspace.edition, "edit": edit}
-        self._latest = StartedRun(live, reference, marks)
-        self._tasks.add(live.task)
+        self._start(self._workspace.setup, duration, available_threads())
+
+    @command
+    def race(self, duration: float) -> None:
+        """Run the RACERS side by side, each with its own parameters and all with the same work."""
+        self.stop()
+        workspace, budget = self._workspace, self._workspace.budget
+        work = None if budget.target_error else budget.work or budget.samples
+        algorithm = workspace.algorithm if workspace.algorithm in RACERS else RACERS[2]
+        self._put(replace(workspace, algorithm=algorithm, budget=Budget(work=float(work or DEFAULT_SAMPLES))))
+        for name in RACERS:
+            self._start(replace(self._workspace, algorithm=name).setup, duration, threads=1)
 
     @command
     def run_again(self) -> None:
-        """Run at full speed, if the chart holds a run and the user has not switched that off."""
-        if self.reruns and self.runs():
-            self.start_run(0)
+        """Run at full speed, if the chart holds a run and the user has not switched that off.
+
+        An unfinished run of the same algorithm is dropped, and those of other algorithms go on.
+        """
+        if not (self.reruns and self.runs()):
+            return
+        for age, started in enumerate(reversed(self._running), 1):
+            if started.live.view.setup.setting.algorithm == self._workspace.algorithm:
+                self._end(started, keep=bool(started.marks.get("pinned") or started.marks.get("name")))
+            elif age > len(RACERS):
+                self._end(started)
+        self._start(self._workspace.setup, 0, available_threads())
+
+    @command
+    def show_run(self, number: int) -> None:
+        """Take up a run's set-up, which brings back its beliefs and views."""
+        for setup in (run.setup for run in self.runs() if run.number == number):
+            self._put(replace(self._workspace.with_setting(setup.setting), budget=setup.budget, seed=setup.seed))
 
     @command
     def tweak(self, name: str, value: object) -> None:
@@ -255,28 +272,24 @@ class Session(ReadOnlySession):
     @command
     def set_pace(self, duration: float) -> None:
         self.preferences["pace"] = duration
-        if self._latest:
-            self._latest.live.duration = duration
+        for started in self._running:
+            started.live.duration = duration
 
     @command
     def pause(self) -> None:
-        if self._latest:
-            self._latest.live.task.paused = True
+        for started in self._running:
+            started.live.task.paused = True
 
     @command
     def resume(self) -> None:
-        if self._latest:
-            self._latest.live.task.paused = False
+        for started in self._running:
+            started.live.task.paused = False
 
     @command
     def stop(self) -> None:
-        """End the run, and keep what it has found among the earlier runs."""
-        if self._latest and not self._latest.ended:
-            self._latest = latest = replace(self._latest, ended=True)
-            latest.live.task.cancel()
-            if run := latest.outcome():
-                self._put(self._workspace.with_run(run))
-                self._unscored = [*self._unscored, latest][-KEPT_RUNS:]
+        """End every run, and keep what it has found among the earlier runs."""
+        for started in self._running:
+            self._end(started)
 
     @command
     def pin_run(self, number: int, pinned: bool = True) -> None:
@@ -290,8 +303,9 @@ class Session(ReadOnlySession):
 
     @command
     def remove_run(self, number: int) -> None:
-        if self._latest and self._latest.marks["number"] == number:
-            self.stop()
+        for started in self._running:
+            if started.marks["number"] == number:
+                self._end(started)
         self._put(replace(self._workspace, runs=tuple(run for run in self._workspace.runs if run.number != number)))
 
     # Studies
@@ -366,7 +380,7 @@ class Session(ReadOnlySession):
         """Open another network or other evidence. The run must have been stopped."""
         query = Query.of(workspace.network, workspace.evidence)
         self.selected = self.selected if workspace.network is self.network else None
-        self._query, self._latest, self._unscored = query, None, []
+        self._query, self._started, self._unscored = query, [], []
         self._put(workspace)
         needless = self._backups.needless(self._workspaces, workspace)
         self._workspaces = {origin: other for origin, other in self._workspaces.items() if origin not in needless}
@@ -376,9 +390,25 @@ class Session(ReadOnlySession):
             self._workspaces = workspace_set.with_at_bottom(self._workspaces, backup)
             self.say("info", f"Edits were taken back. The network with them is under Network, as {backup.label}.")
 
+    def _start(self, setup: RunSetup, duration: float, threads: int) -> None:
+        workspace, reference = self._workspace, self.reference()
+        paced = duration if ALGORITHMS[setup.setting.algorithm].draws_samples else 0
+        live = LiveRun(self._query, setup, paced, threads, lambda: reference.result, self._collect, self._announce)
+        self._last_number = max([self._last_number, *(run.number for run in workspace.runs)]) + 1
+        edit = workspace.edit if workspace.edition else ""
+        marks = {"number": self._last_number, "edition": workspace.edition, "edit": edit}
+        self._started = [*self._running, StartedRun(live, reference, marks)]
+        self._tasks.add(live.task)
+
+    def _end(self, started: StartedRun, keep: bool = True) -> None:
+        self._started = [replace(other, ended=True) if other is started else other for other in self._started]
+        started.live.task.cancel()
+        if (run := started.outcome()) and (keep or run.status != "stopped"):
+            self._put(self._workspace.with_run(run))
+            self._unscored = [*self._unscored, started][-KEPT_RUNS:]
+
     def _mark(self, number: int, **marks: Any) -> None:
-        if self._latest and self._latest.marks["number"] == number:
-            self._latest = replace(self._latest, marks=self._latest.marks | marks)
+        self._started = [replace(s, marks=s.marks | marks) if s.marks["number"] == number else s for s in self._started]
         self._revise(number, lambda run: replace(run, **marks))
 
     def _revise(self, number: int, revised: Callable[[RunView], RunView]) -> None:
@@ -388,8 +418,9 @@ class Session(ReadOnlySession):
     @command
     def _collect(self) -> None:
         """Take in whatever background work has ended."""
-        if self._latest and self._latest.live.task.done:
-            self.stop()
+        for started in self._running:
+            if started.live.task.done:
+                self._end(started)
         self._score()
         for (origin, slot), live in list(self._studies.items()):
             if live.running and (live.task.done or live.task.cancelled):

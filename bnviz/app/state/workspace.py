@@ -13,7 +13,7 @@ from bnviz.runs.record import RunSetup, RunView
 from bnviz.sampling.budget import DEFAULT_SAMPLES, Budget
 from bnviz.studies.result import StudyResult
 
-FIRST_SAMPLE = "greenhouse"
+FIRST_SAMPLE = "sailboat"
 KEPT_RUNS = 40
 
 
@@ -55,7 +55,9 @@ class Workspace:
 
     @classmethod
     def opening(cls, sample: str = FIRST_SAMPLE) -> "Workspace":
-        return cls(Origin(sample), sample_network(sample), first_scenario(sample))
+        return cls(
+            Origin(sample), sample_network(sample), first_scenario(sample), budget=Budget(work=float(DEFAULT_SAMPLES))
+        )
 
     @property
     def setting(self) -> Setting:
@@ -132,7 +134,9 @@ class Workspace:
         """A repeated run takes the place of its twin, unless that is pinned, named, or went further."""
         runs = [other for other in self.runs if not replaces(run, other)]
         while len(runs) >= KEPT_RUNS:
-            runs.remove(min(runs, key=lambda other: (other.pinned, bool(other.name))))
+            # Each algorithm's last run on this evidence goes late, so that one slider does not push the others out.
+            last = {r.setup.setting.algorithm: r.number for r in runs if r.setup.evidence == run.setup.evidence}
+            runs.remove(min(runs, key=lambda other: (other.pinned, bool(other.name), other.number in last.values())))
         return replace(self, runs=(*runs, run))
 
 

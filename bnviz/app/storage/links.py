@@ -12,7 +12,7 @@ from bnviz.algorithms.registry import Setting
 from bnviz.api.arguments import checked_seed
 from bnviz.app.state.origin import Origin
 from bnviz.app.state.session import Session
-from bnviz.app.state.workspace import FIRST_SAMPLE, Workspace, first_scenario
+from bnviz.app.state.workspace import Workspace, first_scenario
 from bnviz.app.storage.link_edits import edits_text, with_edits
 from bnviz.app.storage.link_evidence import packed, unpacked
 from bnviz.errors import BnvizError, StorageError, quoted
@@ -26,6 +26,7 @@ _VERSIONS = ("1", "2", "3")
 _SINCE_VERSION_2 = {"work", "edits"}  # an older bnviz would pass over these, and show other numbers
 _BUDGET_KEYS = [field.name for field in fields(Budget)]
 _SET_UP_KEYS = {"v", "network", "synthetic", "evidence", "observed", "algorithm", "seed", *_BUDGET_KEYS, *PARAMETERS}
+_UNNAMED_SAMPLE = "greenhouse"  # of a link that sets something up, and names no network
 _OMITTED = "omitted"
 _LONGEST_EVIDENCE = 2000  # characters; proxies refuse long addresses
 _edits_text = lru_cache(maxsize=16)(edits_text)
@@ -83,15 +84,14 @@ def session_from_link(link: Link) -> Session:
 def show_as_linked(session: Session, link: Link) -> None:
     session.present(link.get("present") == "1")
     if "lesson" in link:
-        number = _number(link["lesson"])
-        if isinstance(number, int) and number > 0:
-            session.show_lesson(number)
-        else:
-            session.say("warning", f"Part of the link was ignored. {quoted(link['lesson'])} is no lesson's number.")
+        scene = _number(link.get("scene"))
+        session.show_lesson(link["lesson"][:40], scene - 1 if isinstance(scene, int) and scene > 0 else 0)
 
 
 def from_link(link: Link) -> tuple[Workspace, list[str]]:
     """The workspace, and a message for each part of the link that had to be ignored."""
+    if not names_a_set_up(link):
+        return Workspace.opening(), []
     try:
         workspace = _opened(link)
     except BnvizError as problem:
@@ -147,7 +147,7 @@ def _opened(link: Link) -> Workspace:
     if link.get("v", "1") not in _VERSIONS:
         raise StorageError("It is from a newer bnviz.")
     if "synthetic" not in link:
-        sample = link.get("network", FIRST_SAMPLE)
+        sample = link.get("network", _UNNAMED_SAMPLE)
         origin = Origin(sample)
         return Workspace(origin, origin.rebuild(), first_scenario(sample))
     try:

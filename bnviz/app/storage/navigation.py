@@ -16,7 +16,7 @@ from bnviz.app.storage.links import (
 
 _MOST_STEPS = 100
 _MARK = 10  # characters of a fingerprint
-_ABOUT_THE_PAGE = ("present", "lesson")
+_ABOUT_THE_PAGE = ("present", "lesson", "scene")
 _NOT_HELD = (
     "This link is to a network that this browser does not hold, or to an earlier state of one. "
     "Open its workspace file, if you have that."
@@ -32,7 +32,9 @@ class NavigationHistory:
         """What the address bar is to hold on that page."""
         session = self._session
         link = _with_mark(session.workspace) | ({"present": "1"} if session.presenting else {})
-        return link | ({"lesson": str(session.lesson)} if page == "Learn" else {})
+        if page == "Learn" and session.lesson:
+            link |= {"lesson": session.lesson} | ({"scene": str(session.scene + 1)} if session.scene else {})
+        return link
 
     def note_step(self) -> None:
         with self._session.lock:

@@ -210,6 +210,7 @@ def _checked_run(run: RunView, network: Network | None) -> RunView:
         _fits(run.marginals, network)
         and _fits(run.stderr, network)
         and (network is None or all(0 <= state < network.offsets[-1] for state in run.chain_states))
+        and (network is None or all(sample.fits(network) for sample in run.heaviest))
         and all(len(h.counts) == len(h.shares) for h in histograms if h)
     )
     if not sound or run.status == "running":

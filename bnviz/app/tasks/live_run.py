@@ -11,10 +11,11 @@ from bnviz.app.tasks.task import Task
 from bnviz.errors import BnvizError
 from bnviz.exact.solve import Posterior
 from bnviz.model.query import Query
+from bnviz.runs.heaviest import heaviest_samples
 from bnviz.runs.record import RunSetup, RunView
 from bnviz.runs.recorder import Recorder
 from bnviz.sampling.budget import DEFAULT_SAMPLES
-from bnviz.sampling.snapshot import Snapshot
+from bnviz.sampling.snapshot import Snapshot, Sums
 
 _LEARNING_SHARE = 0.35  # of a paced run
 _VIEW_INTERVAL = 0.1
@@ -82,6 +83,8 @@ class LiveRun:
             last = self._recorder.view(shown, self._reference()) if shown else self.view
             if shown and ending["status"] == "finished" and shown.missed_target(setup.budget.target_error):
                 ending["warnings"] = (*last.warnings, "The budget ran out before the target error was met.")
+            if shown and isinstance(shown.source, Sums):
+                ending["heaviest"] = heaviest_samples(shown.source)
             self.view = replace(last, **ending)
 
     def _position(self, snapshot: Snapshot) -> float:

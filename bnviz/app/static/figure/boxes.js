@@ -61,7 +61,10 @@ function summary(picture, node, top) {
     }
   });
   if (picture.detail === "bars") return "";
-  const [label, middle] = [node.evidence === "hard" ? "" : scene.labels[node.first + best], top + 7.5 * zoom];
+  const [label, middle] = [
+    node.evidence === "hard" && !scene.sample ? "" : scene.labels[node.first + best],
+    top + 7.5 * zoom,
+  ];
   const name = type.fitted(node.states[best], width - 8 - type.width(label));
   return type.text(left + 3, middle, name, "start") + type.text(left + width - 3, middle, label, "end");
 }
@@ -131,9 +134,9 @@ function rows(picture, node, top, asked) {
  * @param {Node} node
  * @param {number} state
  */
-function stateTip({ beliefs, margins, exact, estimated }, node, state) {
+function stateTip({ beliefs, margins, exact, estimated, sample }, node, state) {
   const [at, name] = [node.first + state, `${node.title} = ${node.states[state]}`];
-  if (node.evidence === "hard" || beliefs[at] < 0) return name;
+  if (sample || node.evidence === "hard" || beliefs[at] < 0) return name;
   const margin = margins?.[at] ? String(Number(margins[at].toPrecision(2))) : "";
   const estimate =
     margin && !beliefs[at] ? `never drawn; below ${margin}` : `estimate ${beliefs[at]}${margin && ` ± ${margin}`}`;

@@ -1,12 +1,12 @@
 // Draws a Plotly figure into one reused element, so that live updates keep zoom and never flicker.
 
-import { CLICK_SLOP, clamp, Frame, WHITE } from "./frame.js";
+import { CLICK_SLOP, clamp, Frame, TYPE, WHITE } from "./frame.js";
 import { FRAME_MILLISECONDS, tracesBetween } from "./glide.js";
 import { asScript, fetchedText, SAVED_FONT, webPage } from "./saving.js";
 
 const LIBRARY = new URL("../plotly/plotly.min.js", import.meta.url);
 const RETRY_MILLISECONDS = 2000;
-const [SMALLEST_TYPE, LARGE_TYPE] = [11, 1.3];
+const LARGE_TYPE = 1.3;
 // The same object every time, since a changed one makes Plotly rebuild the whole plot.
 const SETTINGS = { displayModeBar: false, showTips: false, doubleClick: "reset" };
 
@@ -33,11 +33,12 @@ const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, mil
 /**
  * @param {any} part
  * @param {number} factor
+ * @param {number} smallest
  */
-function scaleType(part, factor) {
+function scaleType(part, factor, smallest) {
   for (const [key, value] of Object.entries(part)) {
-    if (/font$/.test(key) && value?.size) value.size = Math.max(Math.round(value.size * factor), SMALLEST_TYPE);
-    else if (value && typeof value === "object" && !["x", "y", "z"].includes(key)) scaleType(value, factor);
+    if (/font$/.test(key) && value?.size) value.size = Math.max(Math.round(value.size * factor), smallest);
+    else if (value && typeof value === "object" && !["x", "y", "z"].includes(key)) scaleType(value, factor, smallest);
   }
 }
 
@@ -137,8 +138,15 @@ export class Chart extends Frame {
   #fitted() {
     const figure = this.#themed();
     // Large type would leave a low chart no room for its curves.
-    scaleType(figure, this.largeType ? clamp(this.graph.clientHeight / 220, 1.1, LARGE_TYPE) : 1);
-    for (const { line, marker } of this.host.popover ? figure.data : []) {
+    const fills = this.smallestType > TYPE;
+    const factor = fills
+      ? this.smallestType / 12
+      : this.largeType
+        ? clamp(this.graph.clientHeight / 220, 1.1, LARGE_TYPE)
+        : 1;
+    scaleType(figure, factor, this.smallestType);
+    for (const side of fills ? Object.keys(figure.layout.margin) : []) figure.layout.margin[side] *= factor;
+    for (const { line, marker } of this.host.popover || fills ? figure.data : []) {
       if (line?.width) line.width *= 1.5;
       if (typeof marker?.size === "number") marker.size *= 1.5;
     }

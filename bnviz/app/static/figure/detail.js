@@ -1,6 +1,6 @@
 // How much each node shows at a zoom. A node never outgrows its box in the layout, which is what keeps arcs off it.
 
-import { TYPE } from "./svg.js";
+import { TYPE } from "./frame.js";
 
 /**
  * @typedef {object} Scene What figures/network.py puts into `layout.meta.graph`. Most lists go by a node's place.
@@ -23,8 +23,9 @@ import { TYPE } from "./svg.js";
  * @property {number[] | null} margins
  * @property {number[] | null} exact
  * @property {Record<string, string>} palette
- * @property {{title: string, ends: string[], strengths: number[], words: string[], leadersTitle: string,
+ * @property {{title: string, definition: string, ends: string[], strengths: number[], words: string[], leadersTitle: string,
  *   leaders: [number, string][]} | null} colouring
+ * @property {{focus: number | null}} [sample] Set where the nodes show one sample. The view follows the place in focus.
  * @property {number[]} [closeUp] The places of some nodes, which the view moves to.
  * @property {string} [note]
  * @property {boolean} [steady] Whether the view holds still through edits.
@@ -75,7 +76,7 @@ export function leastScales({ sizes, titles, states }, detail, type) {
     least[0] = Math.max(least[0], (0.88 * Math.min(wanted[0], detail === "bars" ? width : 140)) / width);
     least[1] = Math.max(least[1], ((detail === "bars" ? 0.88 : 0.97) * wanted[1]) / height);
   });
-  return least;
+  return least.map((scale) => (scale * type.size) / TYPE);
 }
 
 /**

@@ -61,8 +61,8 @@ export function drawNames(picture, dots) {
   const plates = [];
   const markup = wanted.slice(0, isRoomy ? 300 : 4 * MOST_NAMED_IN_A_CROWD).map((node) => {
     if (!isRoomy && plates.length >= 2 * MOST_NAMED_IN_A_CROWD && weight(node) < 3) return "";
-    const words = type.fitted(node.title, 130);
-    const half = [type.width(words) / 2 + 3, LABEL_HEIGHT / 2];
+    const words = type.fitted(node.title, 130 * picture.zoom);
+    const half = [type.width(words) / 2 + 3, (LABEL_HEIGHT * picture.zoom) / 2];
     const places = (weight(node) ? [9, 18, 30, 44] : [7, 13]).flatMap((gap) =>
       DIRECTIONS.map((way) => {
         const tip = [node.x, node.y].map((at, k) => at + way[k] * (radiusOf(node) + gap));

@@ -26,6 +26,7 @@ import { download, rasterised } from "./saving.js";
  */
 
 export const CLICK_SLOP = 6;
+export const TYPE = 11; // pixels; no text is ever smaller
 export const WHITE = "#ffffff";
 const POINT_REACH = 14;
 
@@ -34,7 +35,7 @@ const TEMPLATE = `
   <div class="bnviz-leaders"></div>
   <div class="bnviz-stage"><div class="bnviz-graph"></div><div class="bnviz-tip" hidden></div></div>
   <div class="bnviz-tools">
-    <div class="bnviz-choices" role="group"></div>
+    <div class="bnviz-choices"></div>
     <div class="bnviz-scale"></div>
     <button type="button" class="bnviz-further" aria-label="Zoom out" title="Zoom out">−</button>
     <button type="button" class="bnviz-closer" aria-label="Zoom in" title="Zoom in">+</button>
@@ -96,15 +97,15 @@ export class Frame {
       () => this.host.matches(":popover-open") || this.host.removeAttribute("popover"),
     );
     this.part("saving").addEventListener("submit", (event) => this.#save(event));
-    this.part("choices").addEventListener("click", ({ target }) => {
-      if (target instanceof HTMLButtonElement) report({ choice: target.value });
+    this.part("choices").addEventListener("change", ({ target }) => {
+      if (target instanceof HTMLSelectElement) report({ choice: target.value });
     });
     this.resizing = new ResizeObserver(() => this.request());
     this.resizing.observe(this.graph);
     // Streamlit tells a component nothing when the theme changes.
     this.watching = setInterval(() => {
       if (!this.host.isConnected) this.close();
-      else if (this.#look !== `${pageColour()} ${this.largeType}`) this.request();
+      else if (this.#look !== `${pageColour()} ${this.largeType} ${this.smallestType}`) this.request();
     }, 500);
   }
 
@@ -158,10 +159,11 @@ export class Frame {
     this.host.dataset.name = data.name;
     this.host.ariaLabel = data.description;
     const { label = "", options = [], chosen } = data.choices ?? {};
-    const button = (/** @type {string} */ option) =>
-      `<button type="button" value="${option}" aria-pressed="${option === chosen}">${option}</button>`;
-    this.part("choices").ariaLabel = label;
-    this.fill("choices", options.map(button).join(""));
+    const listed = options.map((option) => `<option${option === chosen ? " selected" : ""}>${option}</option>`);
+    this.fill(
+      "choices",
+      listed.length ? `<select aria-label="${label}" title="${label}">${listed.join("")}</select>` : "",
+    );
     if (data.figure === before?.figure) return;
     // The tooltip quotes the figure that it was opened on.
     this.tip.hidden = true;
@@ -185,7 +187,7 @@ export class Frame {
   theme(other) {
     const [background, { dark = {}, paper = "" } = {}] = [other ?? pageColour(), this.data];
     if (!other) {
-      this.#look = `${background} ${this.largeType}`;
+      this.#look = `${background} ${this.largeType} ${this.smallestType}`;
       this.host.style.setProperty("--paper", background);
     }
     const brightness = (background.match(/[\d.]+/g) ?? []).slice(0, 3).reduce((sum, part) => sum + Number(part), 0);
@@ -232,6 +234,12 @@ export class Frame {
 
   get largeType() {
     return Boolean(this.host.popover || document.querySelector(".bnviz-presenting"));
+  }
+
+  /** In pixels. In presentation mode it follows the page's own type. */
+  get smallestType() {
+    const isFullScreen = document.querySelector(".bnviz-top") && document.querySelector(".bnviz-presenting");
+    return isFullScreen ? Math.floor(Number.parseFloat(getComputedStyle(this.host).fontSize)) : TYPE;
   }
 
   /** @param {PointerEvent} event */

@@ -67,7 +67,7 @@ export class Graph extends Frame {
   }
 
   get #type() {
-    return new Type(getComputedStyle(this.host).fontFamily);
+    return new Type(getComputedStyle(this.host).fontFamily, this.smallestType);
   }
 
   /** @type {Frame["update"]} */
@@ -115,6 +115,8 @@ export class Graph extends Frame {
     else if (chosen && (reselected || resized) && !this.#flight && !view.isWhole)
       view.reveal(chosen, scene.sizes[scene.selected ?? 0]);
     if (String(scene.closeUp) !== String(before?.closeUp)) this.#closeIn(scene.closeUp ?? []);
+    if (scene.sample && (opened || scene.sample.focus !== before?.sample?.focus)) this.#follow(scene.sample.focus);
+    else if (before?.sample && !scene.sample) this.#fly(view.fitting, view.centre);
     if (reselected) this.#clicked = undefined;
     this.#paint();
   }
@@ -152,6 +154,18 @@ export class Graph extends Frame {
       Math.max(1.05 * least, this.view.scales[k]),
     );
     this.#fly(this.#detailAt(this.view.scales) === "dots" ? forCards : undefined, centre);
+  }
+
+  /**
+   * Brings a node into view, near enough to read its state.
+   * @param {number | null} place
+   */
+  #follow(place) {
+    if (place === null) return;
+    const { view, scene } = this;
+    const isReadable = ["cards", "beliefs"].includes(this.#detailAt(view.scales));
+    const scales = leastScales(scene, "beliefs", this.#type).map((least, k) => Math.max(1.05 * least, view.scales[k]));
+    if (!isReadable || !view.isWhole) this.#fly(isReadable ? undefined : scales, scene.centres[place]);
   }
 
   /** @param {number[]} places */
@@ -197,7 +211,12 @@ export class Graph extends Frame {
   #paint() {
     if (!this.data || !this.view.size[0]) return;
     const [{ figure }, { scales, shift, size }, colour] = [this.data, this.view, this.theme()];
-    const look = { family: this.#type.family, largest: this.largeType ? 2.2 : 1.4, colour };
+    const look = {
+      family: this.#type.family,
+      smallest: this.smallestType,
+      largest: this.largeType ? 2.2 : 1.4,
+      colour,
+    };
     const picture = new Picture(figure, { scales, shift }, size, look);
     const arcsLook = JSON.stringify([
       scales,
@@ -222,7 +241,7 @@ export class Graph extends Frame {
     Object.assign(this.graph, { data: figure.data, layout: { meta: { graph: this.scene, targets } } });
     // One finger scrolls the page while there is nothing to pan or to move.
     this.graph.style.touchAction = this.view.isWhole && !this.scene.steady ? "pan-y" : "none";
-    Object.assign(this.host.dataset, { detail: picture.detail, frames: ++this.frames });
+    Object.assign(this.host.dataset, { detail: picture.detail, whole: this.view.isWhole, frames: ++this.frames });
   }
 
   #paintBars() {
@@ -243,15 +262,21 @@ export class Graph extends Frame {
   /** @param {Record<string, string>} colours */
   #legend(colours) {
     const { colouring, likelihoods, note } = this.scene;
-    const { title = "", ends = [], leaders = [], leadersTitle = "" } = colouring ?? {};
+    const { title = "", definition = "", ends = [], leaders = [], leadersTitle = "" } = colouring ?? {};
     const ramp = `${escaped(ends[0] ?? "")}<i style="background:linear-gradient(90deg,${colours.faint},${colours.heat})"></i>${escaped(ends[1] ?? "")}`;
     const weighed = likelihoods.length ? `<span style="color:${colours.likelihood}">■</span>likelihood` : "";
     const buttons = leaders.map(
       ([node, name]) => `<button type="button" value="${node}" title="${escaped(name)}">${escaped(name)}</button>`,
     );
     const remark = note ? `<em>${escaped(note)}</em>` : "";
-    this.fill("scale", colouring ? `<b>${escaped(title)}</b>${ends[1] ? ramp : ""}${weighed}` : remark + weighed);
-    this.fill("leaders", colouring ? `<span>${escaped(leadersTitle)}</span>${buttons.join("")}${remark}` : "");
+    const term = definition
+      ? `<dfn tabindex="0" data-definition="${escaped(definition)}">${escaped(title)}</dfn>`
+      : escaped(title);
+    this.fill("scale", colouring ? `<b>${term}</b>${ends[1] ? ramp : ""}${weighed}` : remark + weighed);
+    this.fill(
+      "leaders",
+      colouring && (leadersTitle || remark) ? `<span>${escaped(leadersTitle)}</span>${buttons.join("")}${remark}` : "",
+    );
   }
 
   /** @param {number} node */

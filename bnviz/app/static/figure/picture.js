@@ -4,8 +4,8 @@ import { drawArcs } from "./arcs.js";
 import { drawBox } from "./boxes.js";
 import { detailAt, HEAD, ROW, wantedSize } from "./detail.js";
 import { drawDots, drawNames } from "./dots.js";
-import { clamp, escaped } from "./frame.js";
-import { rounded, Shapes, TYPE, Type } from "./svg.js";
+import { clamp, escaped, TYPE } from "./frame.js";
+import { rounded, Shapes, Type } from "./svg.js";
 
 /**
  * @typedef {{scales: number[], shift: number[]}} View A point of the drawing lies at point · scales + shift.
@@ -36,9 +36,9 @@ export class Picture {
    * @param {import("./frame.js").Figure} figure
    * @param {View} view
    * @param {number[]} size
-   * @param {{family: string, largest: number, colour: (colour: string) => string}} look
+   * @param {{family: string, smallest?: number, largest: number, colour: (colour: string) => string}} look
    */
-  constructor({ data, layout }, view, size, { family, largest, colour }) {
+  constructor({ data, layout }, view, size, { family, smallest = TYPE, largest, colour }) {
     /** @type {import("./detail.js").Scene} */
     this.scene = layout.meta.graph;
     this.traces = data;
@@ -46,10 +46,10 @@ export class Picture {
     this.size = size;
     this.colour = colour;
     this.colours = Object.fromEntries(Object.entries(this.scene.palette).map(([name, value]) => [name, colour(value)]));
-    const { name, spare } = detailAt(this.scene, view.scales, new Type(family));
+    const { name, spare } = detailAt(this.scene, view.scales, new Type(family, smallest));
     this.detail = name;
     // Spare room goes partly to larger type, and partly to the arcs.
-    this.zoom = Math.min(spare ** 0.85, largest);
+    this.zoom = Math.max(Math.min((spare ** 0.85 * smallest) / TYPE, largest), smallest / TYPE);
     this.type = new Type(family, rounded(TYPE * this.zoom));
     const { bounds, nodes } = this.scene;
     this.spacing = Math.sqrt(

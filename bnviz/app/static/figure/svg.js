@@ -1,8 +1,6 @@
 // Pieces of SVG, and the widths of texts.
 
-import { escaped } from "./frame.js";
-
-export const TYPE = 11; // pixels; no text is ever smaller
+import { escaped, TYPE } from "./frame.js";
 
 const ruler = /** @type {CanvasRenderingContext2D} */ (document.createElement("canvas").getContext("2d"));
 /** @type {Map<string, number>} */

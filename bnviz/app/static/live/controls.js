@@ -25,6 +25,7 @@ export class Controls {
     this.send = send;
     this.#on("click", (target) => this.#click(target));
     this.#on("input", (target, event) => isField(target) && this.#input(target, event));
+    this.#on("change", (target) => target instanceof HTMLSelectElement && this.#act(target, { text: target.value }));
     this.#on("submit", (target, event) => this.#submit(/** @type {HTMLFormElement} */ (target), event));
     this.#on("keydown", (target, event) => isField(target) && this.#key(target, event));
     this.#on("paste", (target, event) => isProbability(target) && this.#paste(target, event));
@@ -134,13 +135,13 @@ export class Controls {
 
   /** @param {Element} target */
   #click(target) {
-    const control = target.closest("[data-act]:not(form, input, textarea)");
+    const control = target.closest("[data-act]:not(form, input, select, textarea)");
     if (!(control instanceof HTMLElement)) return;
     if (control.dataset.edits === undefined) return this.#act(control);
     // A button that renames something gives way to a field.
     const field = Object.assign(document.createElement("input"), {
       ariaLabel: control.title,
-      placeholder: control.textContent,
+      placeholder: control.dataset.placeholder ?? control.textContent,
     });
     Object.assign(field.dataset, { own: "", act: control.dataset.act });
     field.defaultValue = control.dataset.edits;

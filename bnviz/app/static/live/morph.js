@@ -34,6 +34,8 @@ function morph(shown, wanted) {
     for (const { name, value } of wanted.attributes)
       if (shown.getAttribute(name) !== value) shown.setAttribute(name, value);
     if (!shown.matches("[data-figure], [data-filled]")) morphChildren(shown, wanted);
+    // A list that the user has chosen from no longer follows the attribute.
+    if (shown instanceof HTMLOptionElement) shown.selected = shown.defaultSelected;
   }
   return shown;
 }

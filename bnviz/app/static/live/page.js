@@ -1,10 +1,12 @@
 // The browser's end of the live view: it draws each frame into the page's live parts, and sends the user's acts.
 
 import "../build/gestures.js";
+import "./definitions.js";
 import { showFigures } from "../figure/figures.js";
 import { download } from "../figure/saving.js";
 import { Connection } from "./connection.js";
 import { Controls } from "./controls.js";
+import { pressByTheClock } from "./pressing.js";
 import { BrowserStore } from "./storage.js";
 
 /**
@@ -55,6 +57,7 @@ class LivePage {
       this.#addressedAt = undefined;
       if (isTrusted) this.act("history", { address: location.search });
     });
+    pressByTheClock(() => this.#acts.length === 0);
     const unsent = this.#store.unsentText();
     if (unsent) this.act("drafts", unsent);
   }

@@ -36,3 +36,9 @@ def once_laid_out(
     if origin != session.workspace.origin:
         return box("bnviz-figure bnviz-waiting", "Laying out the graph…")
     return replace(earlier, figures={key: data | {"clickable": False} for key, data in earlier.figures.items()})
+
+
+def with_drawing(session: Session, draw: Callable[[Drawing], Content]) -> Content:
+    """For a graph of the whole network, without further arcs."""
+    network = session.network
+    return once_laid_out(session, "whole network", network, lambda: routed_drawing(network), draw)

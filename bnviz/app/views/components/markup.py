@@ -1,13 +1,14 @@
 """Markup for the live parts: layout, and controls that report to a handler. `static/live/controls.js` works them."""
 
 import json
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
+from bnviz.algorithms.parameters import Parameter, show
 from bnviz.app.live.content import Act, Content, Handler, joined
 from bnviz.app.state.read_only_session import Binding
-from bnviz.app.views.components.text import typeset
+from bnviz.app.views.components.text import explained, typeset
 
 
 def tag(element: str, content: str | None = None, /, **attributes: object) -> str:
@@ -71,10 +72,42 @@ def choices(label: str, options: Iterable[Any] | Mapping[Any, str], binding: Bin
     return panel(binding.name, markup, lambda act: act["value"] in texts and binding.store(act["value"]), "segments")
 
 
+def menu(label: str, options: Iterable[str] | Mapping[str, str], binding: Binding) -> Content:
+    """A drop-down list. A mapping gives each option's text."""
+    texts = options if isinstance(options, Mapping) else {option: option for option in options}
+    listed = (
+        tag("option", escape(t), value=value, selected=value == binding.value and "") for value, t in texts.items()
+    )
+    markup = tag("select", "".join(listed), aria_label=label, title=label, data_act={})
+    return panel(binding.name, markup, lambda act: act["text"] in texts and binding.store(act["text"]), "buttons")
+
+
+def turn_buttons(back: tuple[str, Callable[[], object] | None], on: tuple[str, Callable[[], object] | None]) -> Content:
+    """Each is a text and what it does, if anything. A clicker's keys press them."""
+    keys, actions = ("PageUp ArrowLeft", "PageDown ArrowRight"), (back[1], on[1])
+    markup = "".join(
+        button(
+            text, {"way": way}, None if len(text) > 1 else ("Back", "Next")[way], data_keys=keys[way], disabled=not act
+        )
+        for way, (text, act) in enumerate((back, on))
+    )
+    return panel("turn", markup, lambda click: (act := actions[click["way"]]) and act(), "buttons")
+
+
+def value_slider(label: str, values: Sequence[Any], binding: Binding) -> Content:
+    """For one of a few values."""
+    place = Binding(binding.name, values.index(binding.value), lambda index: binding.store(values[index]))
+    return slider(label, len(values) - 1, place, show(binding.value))
+
+
+def stop_slider(parameter: Parameter, binding: Binding) -> Content:
+    return value_slider(parameter.symbol, parameter.stops_with(binding.value), binding)
+
+
 def slider(label: str, most: int, binding: Binding, shown: str = "") -> Content:
     """For a whole number from 0. `shown` stands in for the number."""
     bar = tag("input", type="range", min=0, max=most, value=binding.value, aria_label=label, data_act={}, data_live="")
-    markup = tag("label", f"<span>{escape(label)}</span>{bar}<b>{escape(shown or str(binding.value))}</b>")
+    markup = tag("label", f"<span>{explained(label)}</span>{bar}<b>{escape(shown or str(binding.value))}</b>")
     return panel(binding.name, markup, lambda act: binding.store(min(max(int(act["text"]), 0), most)), "slider")
 
 

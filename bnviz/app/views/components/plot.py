@@ -9,7 +9,7 @@ from bnviz.figures.style import DARK, PAPER, Figure
 
 
 class Choices(NamedTuple):
-    """A few buttons in a figure's own corner. A click on one holds `choice`."""
+    """A list in a figure's own corner. A choice from it is a click that holds `choice`."""
 
     label: str
     options: Sequence[str]
@@ -26,6 +26,7 @@ def plot(
     share: float = 1,
     least: int = 135,
     glides: bool = False,
+    has_tools: bool = True,
 ) -> Content:
     """It takes its `share` of a column's height, and `least` pixels in any case. With `glides`, changes are gradual.
 
@@ -44,5 +45,13 @@ def plot(
         "glides": glides,
     }
     handler, style = f"plot {name}", f"--share:{share};--least:{least}px"
-    place = tag("div", "", class_="bnviz-figure", data_figure=name, data_key=handler, data_to=handler, style=style)
+    place = tag(
+        "div",
+        "",
+        class_="bnviz-figure" + " bare" * (not has_tools),
+        data_figure=name,
+        data_key=handler,
+        data_to=handler,
+        style=style,
+    )
     return Content(place, {name: data}, {handler: on_click} if on_click else {})

@@ -5,6 +5,7 @@ from html import escape
 
 import streamlit as st
 
+from bnviz.common.glossary import split_at_terms
 from bnviz.common.notation import subscripted
 
 Notice = tuple[str, str]  # info, success, warning or error; and the text
@@ -16,8 +17,18 @@ def typeset(text: str) -> str:
     return subscripted(escape(text))
 
 
+def explained(text: str) -> str:
+    """Typeset, with the glossary's terms marked. `static/live/definitions.js` shows what they mean."""
+    return "".join(
+        f'<dfn tabindex="0" data-definition="{escape(term.definition)}">{typeset(words)}</dfn>'
+        if term
+        else typeset(words)
+        for words, term in split_at_terms(text)
+    )
+
+
 def caption_markup(text: str, tip: str = "") -> str:
-    return f'<div class="bnviz-caption" title="{escape(tip)}">{typeset(text)}</div>'
+    return f'<div class="bnviz-caption" title="{escape(tip)}">{explained(text)}</div>'
 
 
 def heading_markup(text: str) -> str:
@@ -34,7 +45,7 @@ def heading(text: str) -> None:
 
 def notice_markup(kind: str, text: str, control: str = "") -> str:
     """`control` is the markup of a button that answers the notice."""
-    return f'<div class="bnviz-notice {kind}">{control}{typeset(text)}</div>'
+    return f'<div class="bnviz-notice {kind}">{control}{explained(text)}</div>'
 
 
 def notices(found: Iterable[Notice]) -> str:

@@ -1,6 +1,5 @@
 """Editing evidence: by clicks on a graph, from the keyboard, at random, or as likelihoods."""
 
-from functools import partial
 from html import escape
 
 import numpy as np
@@ -55,7 +54,6 @@ def evidence_tools(session: Session, with_state: bool = True) -> None:
         with menu:
             live("evidence", lambda: evidence_list(session, "evidence_in_menu"))
             _evidence_menu(session, not with_state)
-    widgets.button("Clear", partial(session.set_evidence, {}), disabled=not session.workspace.evidence)
 
 
 def evidence_list(session: Session, name: str) -> Content:
@@ -70,13 +68,16 @@ def evidence_list(session: Session, name: str) -> Content:
         items.append(f"<li>and {rest:,} more</li>")
 
     def clicked(click: Act) -> None:
-        if click.get("retract") in query.observed:
+        if "clear" in click:
+            session.set_evidence({})
+        elif click.get("retract") in query.observed:
             session.observe(click["retract"], None)
         elif click.get("node") in query.observed:
             session.selected = click["node"]
 
     count = counted(len(query.observed), "observation") if items else "No evidence"
-    markup = f'<ul class="bnviz-evidence"><li><b>{count}</b></li>{"".join(items)}</ul>'
+    clear = button("Clear", {"clear": True}, class_="clear") * bool(items)
+    markup = f'<ul class="bnviz-evidence"><li><b>{count}</b>{clear}</li>{"".join(items)}</ul>'
     return panel(name, markup, clicked)
 
 

@@ -7,16 +7,21 @@ from typing import Any
 
 import streamlit as st
 
+from bnviz.algorithms.parameter_effects import NO_EFFECT
 from bnviz.algorithms.parameters import PARAMETERS, Parameter, Value, show
 from bnviz.algorithms.registry import ALGORITHMS
+from bnviz.app.state.proposal_tasks import parameter_notes_task
 from bnviz.app.state.read_only_session import Binding
 from bnviz.app.state.session import Session
 from bnviz.app.tasks.limits import limits
 from bnviz.app.views.components import widgets
-from bnviz.app.views.components.text import caption, typeset
+from bnviz.app.views.components.live_parts import live
+from bnviz.app.views.components.markup import tag
+from bnviz.app.views.components.text import caption, explained
 from bnviz.sampling.budget import DEFAULT_SAMPLES, Budget
 
 MOST_SAMPLES = 1_000_000_000
+_NOTE_WAIT = 0.03  # seconds, so that a note on a small network changes without a flicker
 _FAVOURITES = ("lw", "epis", "asrepis", "epis-window", "ais", "auto", "exact")
 _STOPS = {
     "Samples": Budget(DEFAULT_SAMPLES),
@@ -30,22 +35,41 @@ def algorithm_label(name: str) -> str:
     return f"{ALGORITHMS[name].family} · {ALGORITHMS[name].title}"
 
 
+def algorithm_labels() -> dict[str, str]:
+    """The usual ones first."""
+    names = dict.fromkeys((*_FAVOURITES, *ALGORITHMS))
+    return {name: ALGORITHMS[name].title if name in _FAVOURITES else algorithm_label(name) for name in names}
+
+
+def _slider_title(parameter: Parameter, note: str | None = None) -> str:
+    """A note on the parameter's effect takes the place of its help."""
+    words = tag("small", explained(note or parameter.help), class_="idle" if NO_EFFECT in (note or "") else None)
+    return f'<div class="bnviz-parameter"><b>{explained(parameter.symbol)}</b> {words}</div>'
+
+
 def parameter_widget(
-    parameter: Parameter, key: str, value: Value, store: Callable[[Any], object], typed: bool = False
+    parameter: Parameter,
+    key: str,
+    value: Value,
+    store: Callable[[Any], object],
+    typed: bool = False,
+    note: Callable[[], str | None] | None = None,
 ) -> None:
     key, symbol = f"{key}_{parameter.name}", parameter.symbol
     if parameter.stops:
         # Streamlit reads its labels aloud as they are written, so the symbol stands apart and the label is plain.
-        title = f"<b>{typeset(parameter.symbol)}</b> <small>{typeset(parameter.help)}</small>"
         label = f"{parameter.name.replace('_', ' ')}: {parameter.help}"
         with st.container(gap=None):
-            st.html(f'<div class="bnviz-parameter" aria-hidden="true">{title}</div>')
+            if note:
+                live(f"title_{key}", lambda: _slider_title(parameter, note()))
+            else:
+                st.html(_slider_title(parameter))
             if typed:
                 widgets.text_input(
                     label, label_visibility="collapsed", binding=Binding(f"{key}_typed", show(value), store)
                 )
             else:
-                stops = sorted({*parameter.stops, value}, key=lambda stop: -1 if stop is None else float(stop))
+                stops = parameter.stops_with(value)
                 binding = Binding(f"{key}_{len(stops)}", show(value), store)
                 widgets.select_slider(label, list(map(show, stops)), label_visibility="collapsed", binding=binding)
     elif parameter.kind is bool:
@@ -67,28 +91,30 @@ def making_way(options: Mapping[str, Any], name: str, value: object) -> dict[str
     return {other: next(stop for stop in stops if sign * (stop - moved) > 0)}
 
 
+def slide(session: Session, name: str, value: object) -> None:
+    in_effect = session.workspace.setting.in_effect
+    for other, pushed in making_way(session.workspace.options, name, value).items():
+        if other in in_effect:
+            session.set_parameter(other, pushed)
+    session.tweak(name, value)
+
+
 def sampler_controls(session: Session) -> None:
-    workspace = session.workspace
-    widgets.selectbox(
-        "Algorithm",
-        dict.fromkeys((*_FAVOURITES, *ALGORITHMS)),
-        format_func=lambda name: ALGORITHMS[name].title if name in _FAVOURITES else algorithm_label(name),
-        binding=Binding("algorithm", workspace.algorithm, session.set_algorithm),
-    )
+    workspace, labels = session.workspace, algorithm_labels()
+    choice = Binding("algorithm", workspace.algorithm, session.set_algorithm)
+    widgets.selectbox("Algorithm", labels, format_func=labels.__getitem__, binding=choice)
     algorithm, options = ALGORITHMS[workspace.algorithm], workspace.options
-    caption(f"{algorithm.summary} ({algorithm.source})")
+    caption(algorithm.summary, tip=f"Source: {algorithm.source}")
     in_effect, typed = algorithm.in_effect(options), session.remembered("typed_values", False)
     sliders = [name for name in in_effect if PARAMETERS[name].stops]
 
-    def slide(name: str, value: object) -> None:
-        for other, pushed in making_way(session.workspace.options, name, value).items():
-            if other in in_effect:
-                session.set_parameter(other, pushed)
-        session.tweak(name, value)
+    def note(name: str) -> str | None:
+        return (parameter_notes_task(session).wait_briefly(_NOTE_WAIT).result or {}).get(name)
 
     with st.container():
         for name in sliders:
-            parameter_widget(PARAMETERS[name], "explore", options[name], partial(slide, name), typed.value)
+            store = partial(slide, session, name)
+            parameter_widget(PARAMETERS[name], "explore", options[name], store, typed.value, partial(note, name))
     if not in_effect and not algorithm.draws_samples:
         return
     folded = st.expander("Budget and more parameters", key="more_parameters", on_change="rerun")

@@ -1,4 +1,4 @@
-"""The error chart with the runs so far, and under it one chart of why."""
+"""The error chart with the runs so far, and under it one view of why."""
 
 from bnviz.algorithms.registry import ALGORITHMS
 from bnviz.algorithms.threshold_prediction import has_a_map
@@ -6,79 +6,117 @@ from bnviz.app.live.content import Act, Content, joined
 from bnviz.app.state.proposal_tasks import paths_task
 from bnviz.app.state.read_only_session import Binding
 from bnviz.app.state.session import Session
-from bnviz.app.tasks.task import Task
 from bnviz.app.views.components.markup import choices, slider, toolbar
+from bnviz.app.views.components.paths_key import paths_key
 from bnviz.app.views.components.plot import Choices, plot
+from bnviz.app.views.explore.heaviest import SAMPLES, heaviest_list
 from bnviz.app.views.explore.run_list import run_list
 from bnviz.app.views.explore.thresholds import THRESHOLDS, thresholds
-from bnviz.exact.solve import Posterior
 from bnviz.figures.along_the_draw import X_TITLE, Y_TITLE, along_the_draw
 from bnviz.figures.cards import Beliefs
 from bnviz.figures.convergence import chains_chart, rhat_chart, stages_chart
 from bnviz.figures.error_chart import AXES, curves_of, error_chart
 from bnviz.figures.style import Figure, empty
-from bnviz.figures.weights import checkpoint_chart, weight_chart
+from bnviz.figures.weight_rows import WeightRow, weight_rows_chart
+from bnviz.figures.weights import checkpoint_chart
 from bnviz.model.metrics import sampling_limit
 from bnviz.runs.record import RunView
 
 ALONG = "Along the draw"
 
+_MOST_HISTOGRAMS = 4
 
-def charts(session: Session, beliefs: Beliefs, reference: Task[Posterior]) -> Content:
-    runs, run = session.runs(), session.current_run or RunView(session.workspace.setup)
-    budget, against = run.setup.budget, session.remembered("against", "Samples", AXES.__contains__)
+
+def _shown_run(session: Session) -> RunView:
+    return session.current_run or RunView(session.workspace.setup)
+
+
+def errors(session: Session, beliefs: Beliefs) -> Content:
+    runs, run = session.runs(), _shown_run(session)
+    # Runs that an earlier release stored may not know their work.
+    has_work = all(point.work is not None for other in runs for point in other.curve[-1:])
+    against = session.choice("against", "Work" if has_work else "Samples", AXES)
     best_known = beliefs.estimate if beliefs.exact is None else beliefs.exact
     limit = None if best_known is None else sampling_limit(session.query, best_known)
-    exact = beliefs.exact is not None or not (runs or reference.done)
+    exact, budget = beliefs.exact is not None or not (runs or session.reference().done), run.setup.budget
     planned = 0 if budget.target_error else int(budget.samples or budget.work or 0)
 
     def choose_axis(click: Act) -> None:
         if click.get("choice") in AXES:
             against.store(click["choice"])
 
+    chart = error_chart(runs, limit, exact, planned, against.value, legend=False, current=run.number)
+    axes = Choices("Against", [*AXES], against.value) if runs else None
+    return joined(
+        plot("error", chart, "The error of each run", choose_axis, axes, glides=session.is_paced, has_tools=bool(runs)),
+        run_list(session, curves_of(runs, exact)),
+    )
+
+
+def views(session: Session) -> list[str]:
+    """Only those that mean something for the run on screen."""
+    run = _shown_run(session)
+    options = run.setup.setting.in_effect
+    found = ["Chains", "R-hat"] if "burn_in" in options else ["Weights"]
+    found += [SAMPLES] * bool(run.number and "rao_blackwell" in options and "burn_in" not in options)
+    found += [ALONG] * ("rao_blackwell" in options and not {"burn_in", "levels"} & options.keys())
+    found += ["Checkpoints"] * (run.control is not None) + ["Learning"] * ("stage_size" in options)
+    return found + [THRESHOLDS] * has_a_map(session.workspace.algorithm)
+
+
+def view_choice(session: Session) -> Binding:
+    run, possible = _shown_run(session), views(session)
+    return session.choice("view", "Learning" if run.learning and run.status == "running" else possible[0], possible)
+
+
+def view_switch(session: Session) -> Content:
+    return choices("Chart", views(session), view_choice(session))
+
+
+def why_chart(session: Session, view: str, beliefs: Beliefs) -> Content:
+    run = _shown_run(session)
+    if view == THRESHOLDS:
+        return thresholds(session)
+    if view == SAMPLES:
+        return heaviest_list(session, run)
+
     def select(click: Act) -> None:
         if click.get("node", len(session.network)) < len(session.network):
             session.selected = click["node"]
 
-    chart = error_chart(runs, limit, exact, planned, against.value, legend=False)
-    axes, glides = Choices("Against", [*AXES], against.value), session.is_paced
-    views = _views(run) + [THRESHOLDS] * has_a_map(session.workspace.algorithm)
-    view = session.choice("view", "Learning" if run.learning and run.status == "running" else views[0], views)
-    if view.value == THRESHOLDS:
-        second = thresholds(session)
-    else:
-        figure, share = _second_chart(session, view.value, run, beliefs), 1.4 if view.value == ALONG else 1.08
-        second = plot("weights", figure, view.value, select, share=share, glides=glides)
-    return joined(
-        plot("error", chart, "The error of each run", choose_axis, axes, glides=glides),
-        run_list(session, curves_of(runs, exact)),
-        toolbar(choices("Chart", views, view), _checkpoint_choice(session, run) if view.value == "Checkpoints" else ""),
-        second,
+    figure = _figure(session, view, run, beliefs)
+    chart = plot("weights", figure, view, select, share=1.3, glides=session.is_paced, has_tools=bool(figure["data"]))
+    if view == "Checkpoints":
+        return joined(chart, toolbar(_checkpoint_choice(session, run)))
+    return joined(chart, paths_key()) if view == ALONG else chart
+
+
+def _weights(session: Session, run: RunView) -> Figure:
+    """Of the run on screen, and of the first others in the list of runs."""
+    curves = [
+        curve
+        for curve in curves_of(session.runs(), exact=False)
+        if curve.run.diagnostics.histogram or curve.run.zeros or curve.run.status == "running"
+    ]
+    first = sorted(curves, key=lambda curve: curve.run.number != run.number)[:_MOST_HISTOGRAMS]
+    return weight_rows_chart(
+        [WeightRow.of(c.run, c.label, c.colour) for c in curves if any(c is other for other in first)]
     )
 
 
-def _views(run: RunView) -> list[str]:
-    """Only those that mean something for the run's algorithm."""
-    options = run.setup.setting.in_effect
-    views = ["Chains", "R-hat"] if "burn_in" in options else ["Weights"]
-    views += [ALONG] * ("rao_blackwell" in options and not {"burn_in", "levels"} & options.keys())
-    views += ["Checkpoints"] * (options.get("control", "none") != "none" or run.control is not None)
-    return views + ["Learning"] * ("stage_size" in options)
-
-
-def _second_chart(session: Session, view: str, run: RunView, beliefs: Beliefs) -> Figure:
+def _figure(session: Session, view: str, run: RunView, beliefs: Beliefs) -> Figure:
     algorithm = ALGORITHMS[run.setup.setting.algorithm]
     if view == "Checkpoints":
         checkpoints = run.control.checkpoints if run.control else ()
         return checkpoint_chart(checkpoints[_checkpoint(session, len(checkpoints)).value] if checkpoints else None)
     if not algorithm.draws_samples:
-        return empty("log₁₀ weight", "Share", f"{algorithm.title} draws no samples")
+        return empty("Weight", "Share", f"{algorithm.title} draws no samples")
     if view == ALONG:
         return _along(session)
     if view == "Chains":
         return chains_chart(run, session.network, None if beliefs.exact is None else beliefs.exact.tolist())
     if view == "Weights":
-        return weight_chart(run.diagnostics.histogram, run.zeros)
+        return _weights(session, run)
     return rhat_chart(run) if view == "R-hat" else stages_chart(run)
 
 

@@ -18,6 +18,7 @@ from bnviz.figures.refractoring import MOST_DRAWN, AddedArcs
 from bnviz.model.blanket import markov_blanket
 from bnviz.proposals.blame import Blame
 
+_FEW_NODES = 15
 _BLANKET_FRAME = 525.0, 330.0
 
 
@@ -63,7 +64,9 @@ def graph(session: Session, summary: NodeSummary) -> Content:
 def _explained(colouring: Colouring, kind: str, session: Session, blame: Task[Blame | None] | None) -> Colouring:
     """Where no node stands out, the line of the leading nodes says why."""
     if colouring.leaders:
-        return colouring
+        # A small network shows at a glance what has moved.
+        is_plain = kind == "Shift" and len(session.network) <= _FEW_NODES
+        return replace(colouring, leaders=(), leaders_title="") if is_plain else colouring
     if kind == "Shift":
         waiting = "No belief has moved." if colouring.ends[1] else "The shifts come with the beliefs and their priors."
         reason = waiting if session.query.observed else "Observe a state to see which beliefs move."

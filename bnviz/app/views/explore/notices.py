@@ -1,13 +1,11 @@
 """What there is to say about the run on screen, with a button where one click mends it."""
 
 from bnviz.algorithms.learner import REMEDY_ESS, STARVED
-from bnviz.algorithms.registry import ALGORITHMS
 from bnviz.app.live.content import Act, Content
 from bnviz.app.state.session import Session
 from bnviz.app.tasks.task import Task
 from bnviz.app.views.components.markup import button, panel, tag
 from bnviz.app.views.components.text import Notice, notice_markup
-from bnviz.app.views.explore.charts import ALONG
 from bnviz.app.views.shell import compile_notices
 from bnviz.errors import ImpossibleEvidenceError
 from bnviz.exact.solve import Posterior
@@ -16,17 +14,16 @@ from bnviz.sampling.diagnostics.checks import underestimation
 from bnviz.sampling.run import NO_WEIGHT
 
 _LINES, _LINE_LENGTH = 2, 150
-_ALONG_HINT = (
-    "Each line is a sample: under c_r it is rejected or lifted to c_r, over c_s it is split. Grey: no control."
-)
 _REMEDIES = {"cv_c": ("Turn control on", 0), "min_ess": ("Temper the weights", REMEDY_ESS)}
 
 
-def run_notices(session: Session, run: RunView | None, reference: Task[Posterior]) -> Content:
-    """During a run the strip keeps its height, so that a notice moves nothing. Hints fill what room is left."""
-    found = compile_notices(session) + _findings(session, run, reference)
-    shows_paths = session.preferences.get("view") == ALONG and session.preferences.get("side") != "Nodes"
-    hints = [_ALONG_HINT] * shows_paths + _hints(run, reference.result is not None)
+def run_notices(session: Session) -> Content:
+    """The strip keeps its height, so that a notice moves nothing. Hints fill what room is left."""
+    run, reference = session.current_run, session.reference()
+    found, hints = (
+        compile_notices(session) + _findings(session, run, reference),
+        _hints(run, reference.result is not None),
+    )
     room = _LINES - sum(1 + len(text) // _LINE_LENGTH for _, text in (*found, *session.messages))
     found += [("hint", hint) for hint in hints[: max(room, 0)]]
     found = [(kind, text) for kind, text in found if not session.presenting or kind not in ("hint", "success")]
@@ -47,7 +44,7 @@ def run_notices(session: Session, run: RunView | None, reference: Task[Posterior
         return button(_REMEDIES[name][0], {"parameter": name}) if name and name in session.workspace.options else ""
 
     items = "".join(notice_markup(kind, text, control(text)) for kind, text in found)
-    classes = "bnviz-notices" + " fixed" * (session.run_state == "running") + " short" * bool(session.messages)
+    classes = "bnviz-notices fixed" + " short" * bool(session.messages)
     return panel("notices", tag("div", items, class_=classes, role="status"), mend)
 
 
@@ -88,15 +85,14 @@ def _about_run(run: RunView) -> list[Notice]:
 
 
 def _hints(run: RunView | None, exact: bool) -> list[str]:
-    clicks = "Click a node for its card and tables, and a state to observe or retract it. Zoom in for more detail."
     if run is None:
-        return ["Press Run. Then try Likelihood weighting and EPIS-BN: earlier runs stay on the chart.", clicks]
+        return [
+            "A sampler estimates these probabilities by drawing random samples. Press Race to see four of them try.",
+            "Step shows a single sample being drawn. New to all this? The Learn page starts from zero.",
+        ]
     hints = ["Setting up the sampler…"] * (run.status == "running" and not run.samples)
     if run.setup.setting.in_effect.get("rao_blackwell"):
         hints.append("Rao-Blackwellised counts can beat the sampling limit, which is that of plain independent draws.")
-    if run.status in ("finished", "stopped"):
-        title = ALGORITHMS[run.setup.setting.algorithm].title
-        hints.append(f"{title} {'was stopped' if run.status == 'stopped' else 'has finished'}.")
     if run.stderr:
         hints.append(f"Bars are estimates, and the dark line is the 95% interval{'; the red mark is exact' * exact}.")
-    return hints
+    return [*hints, "Click a run's row to see its beliefs, and Samples to see what made its heaviest samples heavy."]

@@ -1,41 +1,31 @@
-"""The live part of the Explore page: the graph on the left; the numbers, and charts or nodes, on the right."""
+"""The live part of the Explore page: the graph on the left, and charts, nodes or Step on the right."""
 
 from dataclasses import replace
 
 import numpy as np
 
+from bnviz.algorithms.registry import ALGORITHMS
 from bnviz.app.live.content import Content
 from bnviz.app.state.proposal_tasks import Prior, blame_task, prior_task
-from bnviz.app.state.read_only_session import Binding
 from bnviz.app.state.session import Session
-from bnviz.app.views.components import widgets
-from bnviz.app.views.components.markup import box, column, row
-from bnviz.app.views.components.text import tiles
-from bnviz.app.views.explore.charts import charts
+from bnviz.app.views.components.markup import box, column, row, toolbar
+from bnviz.app.views.components.text import caption_markup
+from bnviz.app.views.explore.charts import errors, view_choice, view_switch, why_chart
 from bnviz.app.views.explore.graph import graph
+from bnviz.app.views.explore.heaviest import SAMPLES, chosen_sample, heavy_graph
 from bnviz.app.views.explore.node_card import node_card
 from bnviz.app.views.explore.node_list import node_list
 from bnviz.app.views.explore.notices import run_notices
-from bnviz.app.views.explore.tiles import run_tiles
+from bnviz.app.views.explore.run_controls import NODES, STEP, beside_the_graph
+from bnviz.app.views.explore.run_facts import run_facts
+from bnviz.app.views.explore.step import step_view
 from bnviz.figures.cards import Beliefs
 from bnviz.figures.node_summary import NodeSummary
-from bnviz.runs.record import RunView
 
 _QUICK_SET_UP = 0.15  # seconds
-_SIDES = ("Charts", "Nodes")
 
 
-def _side(session: Session) -> Binding:
-    return session.remembered("side", _SIDES[0], _SIDES.__contains__)
-
-
-def side_choice(session: Session) -> None:
-    widgets.segmented_control(
-        "Beside the graph", _SIDES, label_visibility="collapsed", wrap=False, binding=_side(session)
-    )
-
-
-def results(session: Session) -> Content:
+def node_summary(session: Session) -> NodeSummary:
     reference = session.reference().wait_briefly()
     session.wait_for_run(_QUICK_SET_UP)
     exact, run = reference.result, session.current_run
@@ -46,19 +36,43 @@ def results(session: Session) -> Content:
     )
     # Without evidence the beliefs are the prior, and sampling noise must not pass for a shift.
     prior = prior_task(session).wait_briefly().result if session.query.observed else Prior(beliefs.shown, exact is None)
-    summary = NodeSummary(session.query, beliefs, *(prior or (None, False)))
-    numbers = tiles(run_tiles(run or RunView(session.workspace.setup), exact, bool(session.network.likelihoods)))
-    if _side(session).value == "Nodes":
-        beside = node_list(session, replace(summary, blame=blame_task(session).wait_briefly().result))
+    return NodeSummary(session.query, beliefs, *(prior or (None, False)))
+
+
+def results(session: Session) -> Content:
+    summary, side = node_summary(session), beside_the_graph(session).value
+    if side == STEP:
+        return column(step_view(session, replace(summary, beliefs=Beliefs(exact=summary.beliefs.exact))))
+    if side == NODES:
+        sample, beside = (
+            None,
+            column(node_list(session, replace(summary, blame=blame_task(session).wait_briefly().result))),
+        )
     else:
-        beside = charts(session, beliefs, reference)
-    left = column(graph(session, summary), _selection(session, beliefs), share=1.3)
-    return column(run_notices(session, run, reference), row(left, column(numbers, beside)))
+        view = view_choice(session).value
+        sample = chosen_sample(session, session.current_run) if view == SAMPLES else None
+        beside = column(
+            errors(session, summary.beliefs), toolbar(view_switch(session)), why_chart(session, view, summary.beliefs)
+        )
+    drawn = heavy_graph(session, sample) if sample else graph(session, summary)
+    left = column(drawn, _selection(session, summary.beliefs) or box("bnviz-facts", _facts(session)), share=1.3)
+    return column(run_notices(session), row(left, beside))
 
 
-def _selection(session: Session, beliefs: Beliefs) -> Content | str:
+def _facts(session: Session) -> str:
+    exact, run = session.reference().result, session.current_run
+    if run is None:
+        shown = "The bars show each state's exact posterior. " if exact else ""
+        return caption_markup(
+            f"{shown}Amber nodes are the evidence. Click a state to observe it, or a name for its table."
+        )
+    title = run.name or ALGORITHMS[run.setup.setting.algorithm].title
+    return caption_markup(f"{title}: {' · '.join(run_facts(run, exact, bool(session.network.likelihoods))) or '…'}")
+
+
+def _selection(session: Session, beliefs: Beliefs) -> Content | None:
     if session.selected is None:
-        return ""
+        return None
     # It brings all of editing with it, which the first page need not wait for.
     from bnviz.app.views.explore.node_table import node_table
 

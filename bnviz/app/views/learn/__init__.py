@@ -1,1 +1,1 @@
-"""The Learn page. Start with `course.py`, which lists the lessons. The other files hold them."""
+"""The Learn page. Start with `course.py`, which lists the lessons. `examples.py` holds the runs that they share."""

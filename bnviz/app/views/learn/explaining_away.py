@@ -1,76 +1,79 @@
 """Lesson: explaining away, and why refractoring adds arcs."""
 
-from bnviz.algorithms.refractoring.kl_floor import analyse_floor
-from bnviz.algorithms.registry import Setting
-from bnviz.app.live.content import Content
+from functools import cache
+
+from bnviz.algorithms.refractoring.kl_floor import FloorAnalysis, analyse_floor
 from bnviz.app.state.session import Session
-from bnviz.app.views.components import widgets
-from bnviz.app.views.components.markup import column, row
-from bnviz.app.views.components.node_tables import factor_markup
 from bnviz.app.views.components.plot import plot
-from bnviz.app.views.components.text import caption_markup, tables, tiles
-from bnviz.app.views.learn.lesson import Handover, Lesson, exact_answer, opening_query
+from bnviz.app.views.learn.examples import CAR, STALLED, Example, exact_answer
+from bnviz.app.views.learn.lesson import Lesson, Scene
 from bnviz.common.notation import compact
-from bnviz.exact.solve import REFERENCE_MEMORY, joint_marginals
-from bnviz.figures.cards import Beliefs
+from bnviz.exact.solve import REFERENCE_MEMORY
+from bnviz.figures.cards import Beliefs, percent
+from bnviz.figures.lessons import bars_chart
 from bnviz.figures.refractoring import AddedArcs, refractored_figure
-from bnviz.model.factor import Factor
-from bnviz.model.query import Query
 from bnviz.model.work import WorkCounter
-from bnviz.proposals.proposal import normalised
+
+_STATES = ("yes", "no")
 
 
-def battery_given_tank(query: Query) -> Factor:
-    causes = query.network.index["Empty_tank"], query.network.index["Flat_battery"]
-    # Evidence that says nothing keeps both causes in An(E), where joint marginals are computed.
-    probe = query if query.observed else Query.of(query.network, {"No_start": {"yes": 1, "no": 1}})
-    _, (joint,) = joint_marginals(probe, [causes], REFERENCE_MEMORY)
-    # Equal values that differ in their last bit could be printed with different digits.
-    return Factor(causes, normalised(joint).round(12))
+def chances_given(example: Example, child: str, parent: str) -> list[float]:
+    """Of the child's "yes", under each state of the parent."""
+    return [Example(example.sample, (*example.observed, (parent, state))).exact_chance(child) for state in _STATES]
 
 
-def _draw(session: Session) -> tuple[Content, Handover]:
-    stalled = opening_query("car")
-    network = stalled.network
-    observed = widgets.toggle("Observe that the car will not start", binding=session.remembered("stalled", True))
-    query = stalled if observed else Query.of(network)
-    analysis = analyse_floor(query, "ancestors", 4096, 0, REFERENCE_MEMORY, WorkCounter())
-    added = len(analysis.arc_scores)
-    beliefs = Beliefs(exact=exact_answer("car", query.evidence).marginals)
-    figure = refractored_figure(analysis, AddedArcs.of_analysis(analysis), beliefs, added)
-    table, floors = battery_given_tank(query), " → ".join(map(compact, (analysis.floor_before, analysis.floor_after)))
-    independent = (table.values[0] == table.values[1]).all()
-    words = column(
-        tables(factor_markup(network, table, "The chance of Flat_battery, given the tank")),
-        caption_markup(
-            "The rows are equal: the causes are independent."
-            if independent
-            else "The rows differ: the causes depend on each other."
-        ),
-        tiles(
-            [
-                ("Arcs added", str(added), "drawn in red", ""),
-                (
-                    "KL floor",
-                    floors,
-                    "before and after, in nats",
-                    "The least divergence of any proposal on these arcs.",
-                ),
-            ]
-        ),
+def _dependence(_: Session) -> Scene:
+    free, stalled = (chances_given(example, "Flat_battery", "Empty_tank") for example in (CAR, STALLED))
+    text = (
+        f"An empty tank says nothing about the battery: it is flat with {percent(free[0])} either way. But once the "
+        f"car will not start, it is flat with {percent(stalled[1])} if there is fuel, and {percent(stalled[0])} if "
+        "there is none. One cause explains the other away."
     )
-    content = row(
-        column(plot("explaining", figure, "The car network, with the arcs that refractoring adds"), share=1.2), words
+    chart = bars_chart(
+        _STATES, {"Nothing observed": free, "The car will not start": stalled}, "Empty_tank", "Flat_battery = yes"
     )
-    return content, Handover("car", query.evidence, Setting("ris-ais"), "Refractor")
+    return Scene(text, plot("dependence", chart, "The chance of a flat battery"))
+
+
+@cache
+def analysis() -> FloorAnalysis:
+    return analyse_floor(STALLED.query, "ancestors", 4096, 0, REFERENCE_MEMORY, WorkCounter())
+
+
+def _graph(text: str, arcs: int) -> Scene:
+    beliefs = Beliefs(exact=exact_answer(STALLED).marginals)
+    figure = refractored_figure(analysis(), AddedArcs.of_analysis(analysis()), beliefs, arcs)
+    return Scene(text, plot("explaining", figure, "The car network, with the arcs that refractoring adds"))
+
+
+def _floor(_: Session) -> Scene:
+    text = (
+        "No arc joins the two causes, so q draws each without regard to the other, and often both or neither. "
+        "Whatever numbers its tables hold, its KL divergence stays above a floor of "
+        f"{compact(analysis().floor_before)}."
+    )
+    return _graph(text, 0)
+
+
+def _arcs(_: Session) -> Scene:
+    scores = analysis().arc_scores
+    thickest = max(scores, key=lambda score: score.information)
+    parent, child = (STALLED.query.network.nodes[node].name for node in thickest.arc)
+    yes, no = map(percent, chances_given(STALLED, child, parent))
+    text = (
+        f"Refractoring gives q the red arcs, and the floor falls to {compact(analysis().floor_after)}. The thickest "
+        f"tells most: given the evidence, {child} = yes has {yes} if {parent} = yes, and {no} if not. It is a cause "
+        "of the flat battery, so it is explained away too."
+    )
+    return _graph(text, len(scores))
 
 
 LESSON = Lesson(
+    "7",
     "Explaining away",
-    "An empty tank and a flat battery have nothing to do with each other, until the car will not start. Then "
-    "finding one explains the other away. A proposal on the original arcs cannot express that, however long it "
-    "learns: its distance from the posterior, the KL divergence, has a floor. "
-    "Refractoring adds the missing arcs, and the floor falls.",
-    "Switch the observation off and on, and compare the two rows of the table.",
-    _draw,
+    (_dependence, _floor, _arcs),
+    "Nothing is observed, not even that the car will not start. Does q still need the red arcs?",
+    "No. Without evidence the causes are independent, and the network's own tables are a perfect q.",
+    STALLED.under("ris-ais"),
+    "Refractor",
 )

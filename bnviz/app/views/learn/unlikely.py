@@ -1,67 +1,77 @@
 """Lesson: what unlikely evidence does to the weights."""
 
-import streamlit as st
+from dataclasses import replace
 
-from bnviz.algorithms.registry import ALGORITHMS, Setting
-from bnviz.app.live.content import Content
 from bnviz.app.state.session import Session
-from bnviz.app.views.components import widgets
 from bnviz.app.views.components.markup import column, row
 from bnviz.app.views.components.plot import plot
-from bnviz.app.views.components.text import caption, caption_markup, heading_markup
-from bnviz.app.views.learn.lesson import Handover, Lesson, exact_answer, finished_run
-from bnviz.common.notation import compact, counted, power_of_ten
-from bnviz.figures.lessons import comparable_weight_charts
-from bnviz.formats.sample_networks import catalogue, sample_network
-from bnviz.model.query import Query
+from bnviz.app.views.explore.heaviest import factor_table
+from bnviz.app.views.learn.examples import TROUBLES, finished_run, set_up
+from bnviz.app.views.learn.lesson import Lesson, Scene
+from bnviz.app.views.learn.step_scene import estimate_so_far, sample_by_sample
+from bnviz.common.notation import compact, counted
+from bnviz.figures.cards import percent
+from bnviz.figures.drawing import drawing_of
+from bnviz.figures.sample_graph import heavy_sample_figure
+from bnviz.figures.style import VERMILLION
+from bnviz.figures.weight_rows import WeightRow, weight_rows_chart
+from bnviz.runs.heaviest import weight_factors
 from bnviz.runs.record import RunView
+from bnviz.runs.stepping.stepper import Stepper
+from bnviz.sampling.budget import Budget
 
-_SAMPLES = 30_000
-_CLINIC, FINDINGS = "hepar2", (2, 6, 12, 25)
-
-
-def _summary(run: RunView) -> str:
-    if run.status == "failed":
-        return "No sample agreed with the evidence."
-    return f"Worth {compact(run.ess)} even samples; error {compact(run.curve[-1].hellinger)}"
+BUDGET = Budget(30_000)
 
 
-def unlikely_runs(count: int) -> list[RunView]:
-    """Logic sampling, likelihood weighting and EPIS-BN on that many of the findings."""
-    findings = catalogue()[_CLINIC].scenarios["Many findings (very unlikely)"]
-    full = Query.of(sample_network(_CLINIC), findings)
-    evidence = full.restricted_to(full.observed[:count]).evidence
-    return [finished_run(_CLINIC, evidence, name, _SAMPLES) for name in ("logic", "lw", "epis")]
-
-
-def _draw(session: Session) -> tuple[Content, Handover]:
-    with st.container(horizontal=True, vertical_alignment="center"):
-        count = widgets.segmented_control(
-            "Findings",
-            FINDINGS,
-            format_func=lambda n: counted(n, "finding"),
-            label_visibility="collapsed",
-            binding=session.remembered("findings", FINDINGS[0], FINDINGS.__contains__),
+def _light(session: Session) -> Scene:
+    def text(stepper: Stepper) -> str:
+        return (
+            "This boat has three troubles, and only rare faults cause them. Likelihood weighting draws the faults "
+            "before it looks at the evidence, so it hardly ever draws them. Its estimate for Hull_crack = yes is "
+            f"{estimate_so_far(TROUBLES, stepper, 'Hull_crack')}, against "
+            f"{percent(TROUBLES.exact_chance('Hull_crack'))}."
         )
-        runs = unlikely_runs(count)
-        evidence = runs[0].setup.evidence
-        chance = power_of_ten(exact_answer(_CLINIC, evidence).log10_evidence_probability, True)
-        caption(f"Of a liver patient, in HEPAR II. P(e) = {chance}; {_SAMPLES:,} samples each.")
-    charts = comparable_weight_charts([run.diagnostics.histogram for run in runs], [run.zeros for run in runs])
-    columns = []
-    for run, chart in zip(runs, charts, strict=True):
-        name = run.setup.setting.algorithm
-        words = heading_markup(ALGORITHMS[name].title) + caption_markup(_summary(run))
-        columns.append(column(words, plot(f"weights_{name}", chart, f"The weights of {name}")))
-    content = row(*columns)
-    return content, Handover(_CLINIC, evidence, Setting("lw"), samples=_SAMPLES)
+
+    return sample_by_sample(session, TROUBLES, "Hull_crack", text, by=50, until=100)
+
+
+def _heavy(_: Session) -> Scene:
+    run, proposal, query = finished_run(TROUBLES, BUDGET), set_up(TROUBLES).proposal, TROUBLES.query
+    assert proposal is not None
+    sample = run.heaviest[0]
+    factors = weight_factors(proposal(), sample.drawn)
+    text = (
+        "Once in a long while a sample happens to explain the evidence, and it outweighs thousands of others. Of "
+        f"{run.samples:,} samples, this one carries {percent(sample.share)} of the weight. Whatever else it has drawn "
+        "by chance then passes for the answer."
+    )
+    graph = plot(
+        "network", heavy_sample_figure(drawing_of(query.network), query, sample, factors), "The heaviest sample"
+    )
+    return Scene(text, row(column(graph, share=1.25), column(factor_table(query, sample, factors, controlled=False))))
+
+
+def runs_by_observations() -> list[RunView]:
+    return [finished_run(replace(TROUBLES, observed=TROUBLES.observed[:count]), BUDGET) for count in (1, 2, 3)]
+
+
+def _histograms(_: Session) -> Scene:
+    runs = runs_by_observations()
+    rows = [WeightRow.of(run, counted(len(run.setup.evidence), "observation"), VERMILLION) for run in runs]
+    text = (
+        "With each observation, the samples (bars) part further from their weight (outline). The effective sample "
+        f"size says what they are worth: {runs[0].samples:,} samples count as {compact(runs[0].ess)} under one "
+        f"observation, and as {compact(runs[-1].ess)} under three."
+    )
+    return Scene(text, plot("weights", weight_rows_chart(rows), "The weights under more and more evidence"))
 
 
 LESSON = Lesson(
+    "2",
     "Unlikely evidence",
-    "Logic sampling keeps only the samples that happen to match the evidence, so it starves. Likelihood weighting "
-    "keeps them all, but with each finding more of the weight falls on the few that explain the evidence. EPIS-BN "
-    "looks at the evidence first, and so its samples lie where the weight is.",
-    "Go from 2 findings to 25. Where do the samples (blue) part from the weight (orange)?",
-    _draw,
+    (_light, _heavy, _histograms),
+    "Likelihood weighting keeps every sample. Why does it still fail here, and what should a better sampler do?",
+    "It draws from the prior, where the causes of the evidence are rare, so a few lucky samples take nearly all the "
+    "weight. A better sampler looks at the evidence first, and draws those causes more often.",
+    TROUBLES,
 )
