@@ -35,7 +35,8 @@ TERMS = (
     Term("EPIS-BN", "EPIS-BN", "A sampler that first passes the evidence through the network, and then draws from "
          "tables that lean toward it."),
     Term("ESS", "ESS|[Ee]ffective sample size", "The effective sample size: how many equally weighted samples a run "
-         "is worth. A split sample counts as one with all its copies."),
+         "is worth. A split sample counts as one with all its copies. As a percentage, it is of the samples that "
+         "were started."),
     Term("Evidence", "[Ee]vidence", "The states that have been observed. Their nodes are amber on the graph."),
     Term("Gibbs sampling", "Gibbs sampling", "Keeps one state of the whole network, and redraws one node at a time "
          "given all the others. The sequence of states is called a chain."),

@@ -8,7 +8,7 @@ import numpy as np
 
 from bnviz.common.arrays import Floats
 from bnviz.common.notation import raised, subscripted
-from bnviz.figures.style import INK, MUTED, ORANGE, VERMILLION, Figure, Trace, axis, empty, figure, line, plain
+from bnviz.figures.style import INK, MUTED, VERMILLION, Figure, Trace, axis, empty, figure, line, plain
 from bnviz.runs.record import RunView
 from bnviz.sampling.diagnostics.checks import Histogram
 
@@ -16,8 +16,8 @@ X_TITLE, Y_TITLE = "Weight ÷ mean weight", "Share"
 
 _BINS = 48
 _LIGHTEST = -8  # lighter samples count for nothing, and share the first bin
-_HEIGHT = 0.6  # of a row; its label takes the rest
-_POOR_ESS = 0.01  # of the samples
+_HEIGHT = 0.54  # of a row; its label takes the rest
+_POOR_ESS = 0.005  # of the samples that were started
 
 
 class WeightRow(NamedTuple):
@@ -26,15 +26,23 @@ class WeightRow(NamedTuple):
     histogram: Histogram
     ess: float | None
     largest_share: float | None  # of one sample with its copies
+    started: int  # rejected samples count, and copies do not
 
     @classmethod
     def of(cls, run: RunView, label: str, colour: str) -> "WeightRow":
         histogram = run.diagnostics.histogram or Histogram(0, 1, [], [], run.zeros)
-        return cls(label, colour, histogram, run.ess, run.diagnostics.largest_share)
+        started = run.samples + (run.control.rejected - run.control.copies if run.control else 0)
+        return cls(label, colour, histogram, run.ess, run.diagnostics.largest_share, started)
 
     @property
     def samples(self) -> int:
         return sum(self.histogram.counts) + self.histogram.zeros
+
+    @property
+    def worth(self) -> str:
+        """The ESS as a percentage. It is rounded hard, since a chart whose words change cannot glide."""
+        share = (self.ess or 0) / max(self.started, 1)
+        return f"{np.format_float_positional(100 * share, 1 if share < 0.1 else 2, fractional=False, trim='-')}%"
 
     @property
     def edges(self) -> Floats:
@@ -56,7 +64,7 @@ def weight_rows_chart(rows: Sequence[WeightRow]) -> Figure:
     low = max(floor(min(-2, *(row.edges[0] for row in rows))), _LIGHTEST)
     high = ceil(max(2, *(max(row.edges[-1], (row.heaviest or 0) + 0.2) for row in rows)))
     edges = np.linspace(low, high, _BINS + 1)
-    traces = [_key("samples", MUTED, "square"), _key("their weight", ORANGE, "square-open")]
+    traces = [_key("samples", MUTED, "square"), _key("their weight", INK, "square-open")]
     traces.append(_key("heaviest", INK, "triangle-up"))
     for base, row in enumerate(reversed(rows)):
         traces += _row_traces(row, edges, base)
@@ -95,17 +103,16 @@ def _row_traces(row: WeightRow, edges: Floats, base: int) -> list[Trace]:
     mark = {"color": INK, "symbol": "triangle-up", "size": 8}
     return [
         line(row.label, x, outline(samples), row.colour, 0, fill="toself", fillcolor=row.colour, **quiet),
-        line(f"{row.label}: weight", x, outline(weights), ORANGE, 1.8, **quiet),
+        line(f"{row.label}: weight", x, outline(weights), INK, 1.3, **quiet),
         line("", [row.heaviest], [base], INK, mode="markers", marker=mark, cliponaxis=False, **quiet),
     ]
 
 
 def _label(row: WeightRow, base: int) -> dict[str, Any]:
-    """Its figures are rounded hard, since a chart whose words change cannot glide."""
-    share, zeros = (row.ess or 0) / max(row.samples, 1), row.histogram.zeros / max(row.samples, 1)
-    facts = [f"ESS {float(f'{100 * share:.{1 if share < 0.1 else 2}g}'):g}%"] if row.ess else []
+    zeros = row.histogram.zeros / max(row.samples, 1)
+    facts = [f"ESS {row.worth}"] if row.ess else []
     facts += ["all weights are 0" if zeros == 1 else f"{min(zeros, 0.99):.0%} weigh 0"] * (zeros >= 0.01)
-    is_poor = bool(row.ess) and share < _POOR_ESS
+    is_poor = 0 < (row.ess or 0) < _POOR_ESS * row.started
     facts += ["a few samples decide"] * is_poor
     text = f"<b>{subscripted(plain(row.label, 30))}</b>  {', '.join(facts)}"
     place = {"xref": "paper", "x": 0, "xanchor": "left", "y": base + 0.98, "yanchor": "top", "borderpad": 0}

@@ -241,7 +241,7 @@ class Session(ReadOnlySession):
         algorithm = workspace.algorithm if workspace.algorithm in RACERS else RACERS[2]
         self._put(replace(workspace, algorithm=algorithm, budget=Budget(work=float(work or DEFAULT_SAMPLES))))
         for name in RACERS:
-            self._start(replace(self._workspace, algorithm=name).setup, duration, threads=1)
+            self._start(replace(self._workspace, algorithm=name).setup, duration, threads=1, racing=True)
 
     @command
     def run_again(self) -> None:
@@ -390,10 +390,12 @@ class Session(ReadOnlySession):
             self._workspaces = workspace_set.with_at_bottom(self._workspaces, backup)
             self.say("info", f"Edits were taken back. The network with them is under Network, as {backup.label}.")
 
-    def _start(self, setup: RunSetup, duration: float, threads: int) -> None:
+    def _start(self, setup: RunSetup, duration: float, threads: int, racing: bool = False) -> None:
         workspace, reference = self._workspace, self.reference()
         paced = duration if ALGORITHMS[setup.setting.algorithm].draws_samples else 0
-        live = LiveRun(self._query, setup, paced, threads, lambda: reference.result, self._collect, self._announce)
+        live = LiveRun(
+            self._query, setup, paced, threads, lambda: reference.result, self._collect, self._announce, racing
+        )
         self._last_number = max([self._last_number, *(run.number for run in workspace.runs)]) + 1
         edit = workspace.edit if workspace.edition else ""
         marks = {"number": self._last_number, "edition": workspace.edition, "edit": edit}

@@ -33,8 +33,13 @@ class LiveRun:
         reference: Callable[[], Posterior | None],
         ended: Callable[[], None],
         advanced: Callable[[], None],
+        racing: bool = False,
     ) -> None:
-        """`advanced` is called with each new view, and `ended` after the last."""
+        """`advanced` is called with each new view, and `ended` after the last.
+
+        A `racing` run also takes its time over the work of its set-up, so that it keeps level with the others.
+        """
+        self._racing = racing
         self.view = RunView(setup)
         self.has_numbers = threading.Event()
         self.duration = duration  # 0 for full speed; may be changed during the run
@@ -62,9 +67,13 @@ class LiveRun:
             ):
                 reached = self._position(snapshot)
                 # Time lost to set-up or to a slow round is not made up for with a rush.
-                due = max(due + (reached - position) * self.duration, task.elapsed) if shown else task.elapsed
+                wait = (reached - position) * self.duration if shown or self._racing else 0.0
+                due = max(due + wait, task.elapsed)
                 position = reached
-                task.sleep_until(due)
+                while self.duration and task.elapsed < due:
+                    task.sleep_until(min(due, task.elapsed + _VIEW_INTERVAL))
+                task.check_cancelled()
+                due = min(due, task.elapsed)
                 self._recorder.add(snapshot)
                 shown = snapshot
                 if self.duration or task.elapsed - viewed > _VIEW_INTERVAL:

@@ -26,7 +26,9 @@ class Ended(NamedTuple):
 
 
 class Stepper:
-    def __init__(self, query: Query, moments: Iterable[tuple[Event, Sample]]) -> None:
+    def __init__(self, query: Query, moments: Iterable[tuple[Event, Sample]], weighs: bool) -> None:
+        """Without `weighs`, all samples that count do so alike."""
+        self.weighs = weighs
         self.query, self._moments = query, iter(moments)
         self.is_chain = isinstance(moments, GibbsSteps)
         self.event: Event | None = None
@@ -41,10 +43,13 @@ class Stepper:
     def of(cls, query: Query, setting: Setting, remarks: Remarks, seed: int) -> "Stepper":
         """`remarks` are those of the setting's run, from the moment at which it begins to count samples."""
         if setting.algorithm == "gibbs":
-            return cls(query, GibbsSteps(query, seed))
+            return cls(query, GibbsSteps(query, seed), weighs=False)
         if remarks.proposal is None or remarks.checkpoints is None or remarks.checkpoints.resamples:
             raise ParameterError(f"{ALGORITHMS[setting.algorithm].title} cannot be stepped: {_why_not(setting)}.")
-        return cls(query, ImportanceSteps(remarks.proposal(), remarks.checkpoints, remarks.lookahead, seed))
+        steps = ImportanceSteps(remarks.proposal(), remarks.checkpoints, remarks.lookahead, seed)
+        return cls(
+            query, steps, weighs=setting.simplified != Setting("logic") or bool(query.soft or query.network.likelihoods)
+        )
 
     def next_node(self) -> None:
         self.event, self.sample = next(self._moments)

@@ -85,7 +85,9 @@ def why_chart(session: Session, view: str, beliefs: Beliefs) -> Content:
             session.selected = click["node"]
 
     figure = _figure(session, view, run, beliefs)
-    chart = plot("weights", figure, view, select, share=1.3, glides=session.is_paced, has_tools=bool(figure["data"]))
+    chart = plot(
+        "weights", figure, view, select, share=1.15, least=190, glides=session.is_paced, has_tools=bool(figure["data"])
+    )
     if view == "Checkpoints":
         return joined(chart, toolbar(_checkpoint_choice(session, run)))
     return joined(chart, paths_key()) if view == ALONG else chart

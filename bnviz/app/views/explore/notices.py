@@ -13,7 +13,7 @@ from bnviz.runs.record import RunView
 from bnviz.sampling.diagnostics.checks import underestimation
 from bnviz.sampling.run import NO_WEIGHT
 
-_LINES, _LINE_LENGTH = 2, 150
+_LINES, _LINE_LENGTH = 3, 85
 _REMEDIES = {"cv_c": ("Turn control on", 0), "min_ess": ("Temper the weights", REMEDY_ESS)}
 
 
@@ -24,8 +24,9 @@ def run_notices(session: Session) -> Content:
         compile_notices(session) + _findings(session, run, reference),
         _hints(run, reference.result is not None),
     )
-    room = _LINES - sum(1 + len(text) // _LINE_LENGTH for _, text in (*found, *session.messages))
-    found += [("hint", hint) for hint in hints[: max(room, 0)]]
+    for hint in hints:
+        texts = [*(text for _, text in (*found, *session.messages)), hint]
+        found += [("hint", hint)] * (sum(1 + len(text) // _LINE_LENGTH for text in texts) <= _LINES)
     found = [(kind, text) for kind, text in found if not session.presenting or kind not in ("hint", "success")]
 
     def mend(click: Act) -> None:
@@ -87,12 +88,13 @@ def _about_run(run: RunView) -> list[Notice]:
 def _hints(run: RunView | None, exact: bool) -> list[str]:
     if run is None:
         return [
-            "A sampler estimates these probabilities by drawing random samples. Press Race to see four of them try.",
-            "Step shows a single sample being drawn. New to all this? The Learn page starts from zero.",
+            "A sampler estimates these probabilities from random samples.",
+            "Press Race to see four samplers try, or Step to watch one sample being drawn.",
+            "New to this? The Learn page starts from zero.",
         ]
     hints = ["Setting up the sampler…"] * (run.status == "running" and not run.samples)
     if run.setup.setting.in_effect.get("rao_blackwell"):
         hints.append("Rao-Blackwellised counts can beat the sampling limit, which is that of plain independent draws.")
     if run.stderr:
-        hints.append(f"Bars are estimates, and the dark line is the 95% interval{'; the red mark is exact' * exact}.")
-    return [*hints, "Click a run's row to see its beliefs, and Samples to see what made its heaviest samples heavy."]
+        hints.append(f"Bars are estimates, with a dark 95% interval.{' The red mark is exact.' * exact}")
+    return [*hints, "Click a run's row to see its beliefs, and Samples to see its heaviest samples."]

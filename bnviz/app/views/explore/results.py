@@ -55,8 +55,8 @@ def results(session: Session) -> Content:
             errors(session, summary.beliefs), toolbar(view_switch(session)), why_chart(session, view, summary.beliefs)
         )
     drawn = heavy_graph(session, sample) if sample else graph(session, summary)
-    left = column(drawn, _selection(session, summary.beliefs) or box("bnviz-facts", _facts(session)), share=1.3)
-    return column(run_notices(session), row(left, beside))
+    below = _selection(session, summary.beliefs) or box("bnviz-facts", _facts(session))
+    return column(row(column(run_notices(session), drawn, below, share=1.17), beside))
 
 
 def _facts(session: Session) -> str:
@@ -67,7 +67,9 @@ def _facts(session: Session) -> str:
             f"{shown}Amber nodes are the evidence. Click a state to observe it, or a name for its table."
         )
     title = run.name or ALGORITHMS[run.setup.setting.algorithm].title
-    return caption_markup(f"{title}: {' · '.join(run_facts(run, exact, bool(session.network.likelihoods))) or '…'}")
+    return caption_markup(
+        f"{title}: {' · '.join(run_facts(run, exact, bool(session.network.likelihoods))) or 'setting up…'}"
+    )
 
 
 def _selection(session: Session, beliefs: Beliefs) -> Content | None:

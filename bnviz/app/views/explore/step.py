@@ -26,15 +26,14 @@ def step_view(session: Session, summary: NodeSummary) -> Content:
         waiting = ("warning", str(task.error)) if task.error else ("info", "Setting up the sampler…")
         return row(column(graph(session, summary), share=1.3), column(notices([waiting])))
     stepper, node = stepping.stepper, _tallied_node(session, summary)
-    weighs = not stepper.is_chain and session.workspace.algorithm != "logic"
     drawn = with_drawing(session, lambda drawing: step_graph(stepper, drawing, node, partial(graph_clicked, session)))
-    counts = tables(tally_table(stepper, node, summary.beliefs.exact, weighs), latest_table(stepper, node, weighs))
-    beside: list[Content | str] = [step_controls(session, stepping), event_card(stepper, weighs)]
+    counts = tables(tally_table(stepper, node, summary.beliefs.exact), latest_table(stepper, node))
+    beside: list[Content | str] = [step_controls(session, stepping), event_card(stepper)]
     beside.append(box("bnviz-tally", counts))
     if not (stepper.is_chain or session.presenting):
         beside.append(plot("step_weights", weights_figure(stepper), "The weights of the samples so far", least=110))
     about = "" if session.presenting else caption_markup(_about(session, stepper))
-    return row(column(drawn, about, share=1.15), column(*beside))
+    return row(column(drawn, about, share=1.17), column(*beside))
 
 
 def _tallied_node(session: Session, summary: NodeSummary) -> int:

@@ -74,14 +74,13 @@ def lesson_view(session: Session) -> Content | str:
     )
     turns = turn_buttons(_back(session, lesson, place), _next(session, lesson, place, scene))
     unknown = session.lesson not in ("", *_BY_LINK)
-    whole = column(
+    return column(
         notices([("warning", f"Part of the link was ignored. There is no lesson {quoted(session.lesson)}.")] * unknown),
         box("bnviz-top bnviz-lesson-title", title),
         tag("div", words, class_="bnviz-scene-text", aria_live="polite"),
         scene.figure,
         toolbar(*scene.controls, box("bnviz-space"), *handover, turns),
     )
-    return box("bnviz-column bnviz-presenting-scene", whole, style="--share:1") if session.presenting else whole
 
 
 def _back(session: Session, lesson: Lesson, place: int) -> Turn:

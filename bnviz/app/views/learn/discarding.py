@@ -28,7 +28,7 @@ def _count(session: Session) -> Scene:
     def text(stepper: Stepper) -> str:
         share, exact = estimate_so_far(EXAMPLE, stepper, "No_start"), percent(EXAMPLE.exact_chance("No_start"))
         return (
-            f"Of {stepper.ended:,} drawn, {np.isfinite(stepper.log_weights).sum():,} agree with the evidence. Among "
+            f"Of {stepper.ended:,} drawn, {np.isfinite(stepper.log_weights).sum():,} agreed with the evidence. Among "
             f"those, the share with No_start = yes is {share}. It estimates the posterior, which is {exact}."
         )
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from bnviz.algorithms.registry import Setting
 from bnviz.algorithms.weighted_samples import weighted_samples
+from bnviz.app.state.workspace import first_scenario
 from bnviz.common.arrays import Floats
 from bnviz.exact.solve import Posterior, solve
 from bnviz.formats.sample_networks import sample_network
@@ -25,6 +26,10 @@ class Example:
     observed: tuple[tuple[str, str], ...] = ()
     setting: str = "lw"
     seed: int = 1
+
+    @classmethod
+    def opening(cls, sample: str) -> "Example":
+        return cls(sample, tuple((node, str(state)) for node, state in first_scenario(sample).items()))
 
     @property
     def query(self) -> Query:

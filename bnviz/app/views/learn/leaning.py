@@ -15,7 +15,7 @@ from bnviz.figures.cards import Beliefs, percent
 from bnviz.figures.drawing import arrows, drawing_of
 from bnviz.figures.lessons import bars_chart
 from bnviz.figures.network import network_figure
-from bnviz.figures.style import BLUE, VERMILLION
+from bnviz.figures.style import BLUE, FAINT, VERMILLION
 from bnviz.figures.weight_rows import WeightRow, weight_rows_chart
 from bnviz.proposals.epis import epis_proposal
 
@@ -42,7 +42,7 @@ def _message(_: Session) -> Scene:
     )
     upward = [path[::-1] for (_, child), path in drawing.paths.items() if child not in query.barren]
     others = [path for (_, child), path in drawing.paths.items() if child in query.barren]
-    arcs = [arrows(others, VERMILLION, 0.1, 0), arrows(upward, BLUE, 2, 10)]
+    arcs = [arrows(others, FAINT, 1.2, 7), arrows(upward, BLUE, 2, 10)]
     graph = network_figure(drawing, query, Beliefs(), outlines={EXAMPLE.node("Low_oil"): VERMILLION}, arcs=arcs)
     graph["layout"]["meta"]["graph"]["note"] = "Blue arrows are the λ messages, which run against the arcs"
     rows = {"Its own table P": p, "The message λ": message, "P × λ": p * message, "q, scaled to a sum of 1": q}
@@ -77,12 +77,11 @@ def _one(session: Session) -> Scene:
 
 def _histograms(_: Session) -> Scene:
     plain, leaning = finished_run(TROUBLES, BUDGET), finished_run(EXAMPLE, BUDGET)
-    text = (
-        f"More samples now lie where the weight is. The same {plain.samples:,} samples are worth "
-        f"{compact(leaning.ess)} instead of {compact(plain.ess)}, and the Hellinger error falls from "
-        f"{compact(plain.curve[-1].hellinger)} to {compact(leaning.curve[-1].hellinger)}."
-    )
     rows = [WeightRow.of(plain, "Likelihood weighting", VERMILLION), WeightRow.of(leaning, "EPIS-BN", BLUE)]
+    text = (
+        "The samples now lie much nearer to their weight, so far more of them count. The effective sample size rises "
+        f"from {rows[0].worth} of the samples to {rows[1].worth}."
+    )
     return Scene(text, plot("weights", weight_rows_chart(rows), "The weights of the two samplers"))
 
 

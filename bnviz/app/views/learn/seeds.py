@@ -16,7 +16,7 @@ from bnviz.figures.lessons import seeds_chart
 from bnviz.sampling.budget import Budget
 from bnviz.sampling.estimate import INTERVAL_FACTOR
 
-NODE, SEEDS, SIZES = "Low_oil", range(1, 21), (1000, 10_000, 100_000)
+NODE, SEEDS, SIZES = "Hull_crack", range(1, 21), (1000, 10_000, 100_000)
 
 _SAMPLERS = {"Likelihood weighting": "lw", "EPIS-BN": "epis"}
 

@@ -31,12 +31,17 @@ def node_by_node(
 
 def sample_by_sample(session: Session, example: Example, tallied: str, text: Words, by: int, until: int) -> Scene:
     """Next draws `by` samples, until there are that many."""
-    return _scene(session, example, text, Stepper.next_sample, example.node(tallied), by, until)
+    return _scene(session, example, text, _first_samples, example.node(tallied), by, until)
 
 
 def estimate_so_far(example: Example, stepper: Stepper, name: str) -> str:
     found = estimates(stepper, example.node(name))
     return "still unknown" if found is None else percent(float(found[0]))
+
+
+def _first_samples(stepper: Stepper) -> None:
+    for _ in range(5):
+        stepper.next_sample()
 
 
 def _scene(
@@ -56,14 +61,13 @@ def _scene(
     if (stepping := task.result) is None:
         raise task.error or BnvizError("The server is too busy to set this scene up. Try again in a moment.")
     stepper = stepping.stepper
-    weighs = not stepper.is_chain and example.setting != "logic"
     if tallied is None:
-        beside = [event_card(stepper, weighs)]
+        beside = [event_card(stepper)]
     else:
-        tally = tally_table(stepper, tallied, exact_answer(example).marginals, weighs)
-        beside = [tables(tally), tables(latest_table(stepper, tallied, weighs))]
+        tally = tally_table(stepper, tallied, exact_answer(example).marginals)
+        beside = [tables(tally), tables(latest_table(stepper, tallied))]
     graph = step_graph(stepper, drawing_of(stepper.query.network), tallied)
     figure = row(column(graph, share=1.25), column(*(box("bnviz-tally", piece) for piece in beside)))
-    # The first press tops the opening sample up to a round number.
+    # The first press tops the opening samples up to a round number.
     step = partial(stepping.advance, by and by - stepper.ended % by) if stepper.ended < until else None
     return Scene(text if isinstance(text, str) else text(stepper), figure, [step_controls(session, stepping)], step)

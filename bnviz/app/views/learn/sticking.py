@@ -13,6 +13,8 @@ from bnviz.app.views.learn.step_scene import node_by_node
 from bnviz.common.arrays import Floats
 from bnviz.figures.cards import percent
 from bnviz.figures.lessons import running_estimates_chart
+from bnviz.runs.stepping.events import Move
+from bnviz.runs.stepping.stepper import Stepper
 
 ASIA, SWEEPS = Example("asia", (("xray", "yes"), ("dysp", "yes")), "gibbs"), 1000
 
@@ -45,12 +47,17 @@ def _moves(session: Session) -> Scene:
     return node_by_node(session, STALLED.under("gibbs"), text)
 
 
+def _to_tub(stepper: Stepper) -> None:
+    while not (isinstance(stepper.event, Move) and stepper.event.node == ASIA.node("tub")):
+        stepper.next_node()
+
+
 def _blocked(session: Session) -> Scene:
     text = (
         "Here “either” is yes exactly when “tub” or “lung” is. This chain starts with all three at no. Changing any "
         "one alone would be impossible, so its product is 0, and the chain can never leave."
     )
-    return node_by_node(session, starting_in(1), text)
+    return node_by_node(session, starting_in(1), text, _to_tub)
 
 
 def _chains(_: Session) -> Scene:

@@ -54,5 +54,5 @@ LESSON = Lesson(
     "A row of q gives probability 0 to a fault that is possible. Will more samples, or their weights, reveal that?",
     "No. The fault is never drawn, so its estimate stays at 0 while the weights look fine. q must allow every state "
     "that the posterior allows.",
-    Example("screening", (("Swab", "positive"), ("Blood_test", "positive"), ("Scan", "positive"))),
+    Example.opening("screening"),
 )

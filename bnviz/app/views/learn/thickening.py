@@ -56,11 +56,11 @@ def thickening_errors(name: str) -> Floats:
 
 def _errors(name: str, opening: str) -> Scene:
     labels, errors, symbol = [*map(show, STRENGTHS[name])], thickening_errors(name), _SYMBOLS[name]
-    medians = np.median(errors, axis=1)
-    best = int(medians.argmin())
+    worst = errors.max(axis=1)
+    best = int(worst.argmin())
     text = (
-        f"{opening} Here the median error is {compact(medians[0])} at {symbol} = {labels[0]}, least at {symbol} = "
-        f"{labels[best]} with {compact(medians[best])}, and {compact(medians[-1])} at {symbol} = {labels[-1]}."
+        f"{opening} Here the worst error is {compact(worst[0])} at {symbol} = {labels[0]}, least at {symbol} = "
+        f"{labels[best]} with {compact(worst[best])}, and {compact(worst[-1])} at {symbol} = {labels[-1]}."
     )
     return Scene(text, plot("thickening", spread_chart(symbol, labels, errors), "The error against the strength"))
 

@@ -9,7 +9,7 @@ from bnviz.app.views.explore.heaviest import factor_table
 from bnviz.app.views.learn.examples import TROUBLES, finished_run, set_up
 from bnviz.app.views.learn.lesson import Lesson, Scene
 from bnviz.app.views.learn.step_scene import estimate_so_far, sample_by_sample
-from bnviz.common.notation import compact, counted
+from bnviz.common.notation import counted
 from bnviz.figures.cards import percent
 from bnviz.figures.drawing import drawing_of
 from bnviz.figures.sample_graph import heavy_sample_figure
@@ -60,8 +60,8 @@ def _histograms(_: Session) -> Scene:
     rows = [WeightRow.of(run, counted(len(run.setup.evidence), "observation"), VERMILLION) for run in runs]
     text = (
         "With each observation, the samples (bars) part further from their weight (outline). The effective sample "
-        f"size says what they are worth: {runs[0].samples:,} samples count as {compact(runs[0].ess)} under one "
-        f"observation, and as {compact(runs[-1].ess)} under three."
+        f"size says how many equal samples they are worth: {rows[0].worth} as many under one observation, and "
+        f"{rows[-1].worth} under three."
     )
     return Scene(text, plot("weights", weight_rows_chart(rows), "The weights under more and more evidence"))
 

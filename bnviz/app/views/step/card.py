@@ -18,11 +18,10 @@ from bnviz.sampling.kernels.control import TIE
 _MOST_GIVEN, _MOST_STATES, _MOST_TABLES = 4, 4, 3
 
 
-def event_card(stepper: Stepper, weighs: bool) -> str:
-    """Without `weighs`, all samples count alike and no weight is spoken of."""
+def event_card(stepper: Stepper) -> str:
     match event := stepper.event:
         case Draw():
-            title, body = _draw(stepper, event, weighs)
+            title, body = _draw(stepper, event)
         case Score():
             title, body = _score(stepper, event)
         case Check():
@@ -34,7 +33,7 @@ def event_card(stepper: Stepper, weighs: bool) -> str:
         case Move():
             title, body = _move(stepper, event)
         case End():
-            title, body = _end(stepper, event, weighs)
+            title, body = _end(stepper, event)
         case _:
             title, body = "Nothing is drawn yet", _line("Each step draws one node, or lets one observation count.")
     return tag("div", f"<h4>{title}</h4>{body}", class_="bnviz-event", role="status")
@@ -77,17 +76,17 @@ def _product(log_before: float, log_factor: float) -> str:
     return _line(f"Weight so far: {before} × {factor} = {after}", "weight")
 
 
-def _draw(stepper: Stepper, event: Draw, weighs: bool) -> tuple[str, str]:
+def _draw(stepper: Stepper, event: Draw) -> tuple[str, str]:
     node, log_q = stepper.query.network.nodes[event.node], log(event.q[event.state])
     title = f"Draw {escape(node.title)}{_given(stepper, (*event.given, *node.parents))}"
     body, state = _row(node.states, event.q, event.point, event.state), node.states[event.state]
-    if not weighs:
+    if not stepper.weighs:
         return title, body + _line(f"The random number falls on “{state}”.")
     if event.log_p is None:
         factor = f"1 / q = {from_log(-log_q)}. Its P joins once its parents are drawn."
     else:
-        factor = f"P / q = {from_log(event.log_p)} / {from_log(log_q)} = {from_log(event.log_p - log_q)}."
-    words = _line(f"In this row of q the random number falls on “{state}”. {factor}")
+        factor = f"P / q = {from_log(event.log_p)} / {from_log(log_q)} = {from_log(event.log_p - log_q)}"
+    words = _line(f"In its row of q, the random number falls on “{state}”.") + _line(factor)
     return title, body + words + _product(event.log_before, (event.log_p or 0.0) - log_q)
 
 
@@ -163,7 +162,7 @@ def _move(stepper: Stepper, event: Move) -> tuple[str, str]:
     return f"Redraw {escape(node.title)} <small>{explained('given its Markov blanket')}</small>", body
 
 
-def _end(stepper: Stepper, event: End, weighs: bool) -> tuple[str, str]:
+def _end(stepper: Stepper, event: End) -> tuple[str, str]:
     number, log_weight = f"{'Sweep' if stepper.is_chain else 'Sample'} {stepper.ended:,}", stepper.sample.log_weight
     if event.fate == "rejected":
         return f"{number} is rejected", _line(
@@ -171,7 +170,7 @@ def _end(stepper: Stepper, event: End, weighs: bool) -> tuple[str, str]:
         )
     if event.fate == "zero":
         return f"{number} is discarded", _line("The evidence rules it out, so it is not counted.")
-    if not weighs:
+    if not stepper.weighs:
         return f"{number} is finished", _line("Every node has a state, and the sample is counted once.")
     share = np.exp(min(log_weight - stepper.log_total + TIE, 0))
     words = f"It adds its weight to each state that it has, and carries {compact(100 * share)}% of all weight so far."

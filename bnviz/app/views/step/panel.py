@@ -44,7 +44,8 @@ def step_graph(
 ) -> Content:
     event, sample = stepper.event, stepper.sample
     active = event.node if isinstance(event, Draw | Move) else event.term.node if isinstance(event, Score) else None
-    figure = sample_figure(drawing, stepper.query, sample.states, sample.log_factors, active, selected)
-    if any(sample.log_factors.values()):
+    log_factors = sample.log_factors if stepper.weighs else {}
+    figure = sample_figure(drawing, stepper.query, sample.states, log_factors, active, selected)
+    if stepper.weighs:
         figure["layout"]["meta"]["graph"]["note"] = "× is the node's factor in the weight"
     return plot("network", figure, "The sample in hand, on the network", clicked)

@@ -20,14 +20,14 @@ def estimates(stepper: Stepper, node: int) -> Floats | None:
     return np.exp(stepper.log_sums(node) - stepper.log_total) if stepper.log_total > -inf else None
 
 
-def tally_table(stepper: Stepper, node: int, exact: Floats | None, weighs: bool) -> str:
+def tally_table(stepper: Stepper, node: int, exact: Floats | None) -> str:
     """`exact` is a flat state vector."""
     network, found = stepper.query.network, estimates(stepper, node)
     about = network.nodes[node]
     unknown = ["–"] * len(about.states)
 
     def total(log_sum: float) -> str:
-        return from_log(log_sum) if weighs else f"{np.exp(log_sum):,.0f}"
+        return from_log(log_sum) if stepper.weighs else f"{np.exp(log_sum):,.0f}"
 
     columns = (
         about.states,
@@ -35,21 +35,26 @@ def tally_table(stepper: Stepper, node: int, exact: Floats | None, weighs: bool)
         unknown if found is None else percents(found),
         unknown if exact is None else percents(exact[network.span(node)]),
     )
-    heading = [about.title, "Σw·1[state]" if weighs else "Count", "÷ Σw" if weighs else "Share", "Exact"]
+    heading = [
+        about.title,
+        "Σw·1[state]" if stepper.weighs else "Count",
+        "÷ Σw" if stepper.weighs else "Share",
+        "Exact",
+    ]
     rows = [heading, *list(zip(*columns, strict=True))[:_MOST_STATES]]
-    return table_markup([*rows, ["Σw" if weighs else "All", total(stepper.log_total), "", ""]])
+    return table_markup([*rows, ["Σw" if stepper.weighs else "All", total(stepper.log_total), "", ""]])
 
 
-def latest_table(stepper: Stepper, node: int, weighs: bool) -> str:
+def latest_table(stepper: Stepper, node: int) -> str:
     about = stepper.query.network.nodes[node]
 
     def row(ended: Ended) -> list[str]:
         state = (stepper.query.known | ended.sample.states).get(node)
-        counted = from_log(ended.sample.log_weight) if weighs else "counted"
+        counted = from_log(ended.sample.log_weight) if stepper.weighs else "counted"
         outcome = {"finished": counted, "zero": "discarded"}.get(ended.fate, ended.fate)
         return [f"{ended.number:,}", "–" if state is None else about.states[state], outcome]
 
-    heading = ["No.", about.title, "Weight w" if weighs else "Outcome"]
+    heading = ["No.", about.title, "Weight w" if stepper.weighs else "Outcome"]
     return table_markup([heading, *map(row, stepper.latest)], text_columns=2)
 
 
@@ -58,4 +63,4 @@ def weights_figure(stepper: Stepper) -> Figure:
     if stepper.log_total > -inf:
         shares = np.exp(logs - stepper.log_total)
         ess, largest = 1 / float(shares @ shares), float(shares.max())
-    return weight_rows_chart([WeightRow("The samples so far", BLUE, histogram_of(logs), ess, largest)])
+    return weight_rows_chart([WeightRow("The samples so far", BLUE, histogram_of(logs), ess, largest, stepper.ended)])
