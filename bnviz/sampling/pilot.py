@@ -68,7 +68,7 @@ class ControlReport:
 
     def with_events(self, events: Events) -> "ControlReport":
         """Add the counts so far."""
-        if not self.active:
+        if not events.arrived.size:
             return self
 
         def counts(stops: int | slice) -> dict[str, Any]:
@@ -154,7 +154,11 @@ class Pilot:
 
     @property
     def checkpoints(self) -> Checkpoints:
-        return self._thresholds if self.active else NO_CHECKPOINTS
+        """Where no rule is on anywhere, they would only cost work."""
+        if not self.active:
+            return NO_CHECKPOINTS
+        found = self._thresholds
+        return found if found.resamples or np.isfinite([found.log_reject, found.log_split]).any() else NO_CHECKPOINTS
 
     @cached_property
     def _thresholds(self) -> Checkpoints:
