@@ -8,7 +8,7 @@ import numpy as np
 
 from bnviz.common.arrays import Floats
 from bnviz.common.notation import raised, subscripted
-from bnviz.figures.style import INK, MUTED, VERMILLION, Figure, Trace, axis, empty, figure, line, plain
+from bnviz.figures.style import INK, MUTED, Figure, Trace, axis, empty, figure, line, plain
 from bnviz.runs.record import RunView
 from bnviz.sampling.diagnostics.checks import Histogram
 
@@ -16,8 +16,8 @@ X_TITLE, Y_TITLE = "Weight ÷ mean weight", "Share"
 
 _BINS = 48
 _LIGHTEST = -8  # lighter samples count for nothing, and share the first bin
-_HEIGHT = 0.54  # of a row; its label takes the rest
-_POOR_ESS = 0.005  # of the samples that were started
+_HEIGHT = 0.5  # of a row; its label takes the rest
+_POOR_ESS = 0.01  # of the samples that were started
 
 
 class WeightRow(NamedTuple):
@@ -112,8 +112,8 @@ def _label(row: WeightRow, base: int) -> dict[str, Any]:
     zeros = row.histogram.zeros / max(row.samples, 1)
     facts = [f"ESS {row.worth}"] if row.ess else []
     facts += ["all weights are 0" if zeros == 1 else f"{min(zeros, 0.99):.0%} weigh 0"] * (zeros >= 0.01)
-    is_poor = 0 < (row.ess or 0) < _POOR_ESS * row.started
-    facts += ["a few samples decide"] * is_poor
-    text = f"<b>{subscripted(plain(row.label, 30))}</b>  {', '.join(facts)}"
-    place = {"xref": "paper", "x": 0, "xanchor": "left", "y": base + 0.98, "yanchor": "top", "borderpad": 0}
-    return {"text": text, "showarrow": False, "font": {"size": 12, "color": VERMILLION if is_poor else INK}, **place}
+    if 0 < (row.ess or 0) < _POOR_ESS * row.started:
+        facts.append("<b>⚠ a few samples decide</b>")
+    text = f"<b>{subscripted(plain(row.label, 32))}</b>  {', '.join(facts)}"
+    place = {"xref": "paper", "x": 0, "xanchor": "left", "y": base + _HEIGHT, "yanchor": "bottom", "borderpad": 0}
+    return {"text": text, "showarrow": False, "font": {"size": 12, "color": row.colour}, **place}

@@ -20,11 +20,11 @@ class Speed(NamedTuple):
 
 
 SPEEDS = {
-    "A node every 2 s": Speed(2000, 0),
-    "2 nodes a second": Speed(500, 0),
-    "A sample a second": Speed(1000, 1),
-    "10 samples a second": Speed(100, 1),
-    "200 samples a second": Speed(100, 20),
+    "1 node / 2 s": Speed(2000, 0),
+    "2 nodes / s": Speed(500, 0),
+    "1 sample / s": Speed(1000, 1),
+    "10 samples / s": Speed(100, 1),
+    "200 samples / s": Speed(100, 20),
 }
 
 

@@ -23,7 +23,7 @@ export function drawBox(picture, node, asked) {
   return [
     rect(left, top, width, height, `rx="3" fill="${colours.card}"`),
     rect(left, top, width, head, `rx="3" fill="${node.evidence ? colours.observed : colours.head}"`),
-    node.evidence || !node.heat
+    (node.evidence && !picture.scene.sample) || !node.heat
       ? ""
       : rect(left, top, width, head, `rx="3" fill="${colours.heat}" opacity="${0.55 * node.heat}"`),
     type.title(node.x, top + head / 2, node.title, width - 3),

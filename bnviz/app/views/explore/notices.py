@@ -1,5 +1,7 @@
 """What there is to say about the run on screen, with a button where one click mends it."""
 
+from collections.abc import Sequence
+
 from bnviz.algorithms.learner import REMEDY_ESS, STARVED
 from bnviz.app.live.content import Act, Content
 from bnviz.app.state.session import Session
@@ -14,16 +16,17 @@ from bnviz.sampling.diagnostics.checks import underestimation
 from bnviz.sampling.run import NO_WEIGHT
 
 _LINES, _LINE_LENGTH = 3, 85
+_SMALL_NETWORK = 20  # nodes; a checkpoint costs as much as drawing most of them
 _REMEDIES = {"cv_c": ("Turn control on", 0), "min_ess": ("Temper the weights", REMEDY_ESS)}
 
 
-def run_notices(session: Session) -> Content:
+def run_notices(session: Session, more: Sequence[Notice] = ()) -> Content:
     """The strip keeps its height, so that a notice moves nothing. Hints fill what room is left."""
     run, reference = session.current_run, session.reference()
-    found, hints = (
-        compile_notices(session) + _findings(session, run, reference),
-        _hints(run, reference.result is not None),
-    )
+    found = [*compile_notices(session), *_findings(session, run, reference), *more]
+    hints = _hints(run, reference.result is not None)
+    if run and run.control and run.control.active and len(session.network) <= _SMALL_NETWORK:
+        hints.insert(0, "On so small a network, weight control costs about what it saves. Try andes.")
     for hint in hints:
         texts = [*(text for _, text in (*found, *session.messages)), hint]
         found += [("hint", hint)] * (sum(1 + len(text) // _LINE_LENGTH for text in texts) <= _LINES)
@@ -92,7 +95,7 @@ def _hints(run: RunView | None, exact: bool) -> list[str]:
             "Press Race to see four samplers try, or Step to watch one sample being drawn.",
             "New to this? The Learn page starts from zero.",
         ]
-    hints = ["Setting up the sampler…"] * (run.status == "running" and not run.samples)
+    hints = ["Set-up comes first, and counts as work too…"] * (run.status == "running" and not run.samples)
     if run.setup.setting.in_effect.get("rao_blackwell"):
         hints.append("Rao-Blackwellised counts can beat the sampling limit, which is that of plain independent draws.")
     if run.stderr:

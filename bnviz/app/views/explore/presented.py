@@ -2,12 +2,14 @@
 
 from dataclasses import replace
 
+from bnviz.algorithms.parameter_effects import NO_EFFECT
 from bnviz.algorithms.parameters import PARAMETERS
-from bnviz.algorithms.registry import ALGORITHMS
 from bnviz.app.live.content import Content
+from bnviz.app.state.proposal_tasks import parameter_notes_task
 from bnviz.app.state.read_only_session import Binding
 from bnviz.app.state.session import Session
 from bnviz.app.views.components.markup import action_button, box, column, menu, row, stop_slider, toolbar, turn_buttons
+from bnviz.app.views.components.text import Notice
 from bnviz.app.views.controls.sampler import algorithm_labels, slide
 from bnviz.app.views.explore.charts import errors, views, why_chart
 from bnviz.app.views.explore.graph import graph
@@ -34,7 +36,7 @@ def presented(session: Session) -> Content:
     run = action_button("Run", lambda: session.start_run(pace(session).value))
     starts = [race, run] if session.run_state == "idle" else [pause_and_stop(session)]
     top = toolbar(turns, menu("Panel", panels, chosen), menu("Algorithm", algorithm_labels(), algorithm), *starts)
-    warnings = "" if chosen.value == STEP else run_notices(session)
+    warnings = "" if chosen.value == STEP else run_notices(session, _idle_sliders(session))
     return column(box("bnviz-top", top), _panel(session, chosen.value, summary), warnings, _sliders(session))
 
 
@@ -52,11 +54,20 @@ def _panel(session: Session, name: str, summary: NodeSummary) -> Content:
     return row(column(heavy_graph(session, sample) if sample else graph(session, summary), share=1.15), column(chart))
 
 
+def _idle_sliders(session: Session) -> list[Notice]:
+    notes = parameter_notes_task(session).result or {} if _slider_names(session) else {}
+    idle = [name for name in _slider_names(session) if NO_EFFECT in notes.get(name, "")]
+    return [("info", f"{PARAMETERS[name].symbol}: {notes[name]}") for name in idle]
+
+
+def _slider_names(session: Session) -> list[str]:
+    return [name for name in session.workspace.setting.in_effect if PARAMETERS[name].stops]
+
+
 def _sliders(session: Session) -> Content:
     options = session.workspace.options
 
     def slider(name: str) -> Content:
         return stop_slider(PARAMETERS[name], Binding(name, options[name], lambda value: slide(session, name, value)))
 
-    names = ALGORITHMS[session.workspace.algorithm].in_effect(options)
-    return toolbar(*(slider(name) for name in names if PARAMETERS[name].stops))
+    return box("bnviz-toolbar bnviz-sliders", *map(slider, _slider_names(session)))

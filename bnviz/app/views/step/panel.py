@@ -14,7 +14,7 @@ from bnviz.runs.stepping.stepper import Stepper
 
 
 def step_controls(session: Session, stepping: Stepping) -> Content:
-    speed = session.choice("step_speed", "2 nodes a second", SPEEDS)
+    speed = session.choice("step_speed", "2 nodes / s", SPEEDS)
 
     def act(click: Act) -> None:
         if click["do"] == "turn":

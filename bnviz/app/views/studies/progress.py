@@ -102,7 +102,7 @@ def study_status(
         elif started.study.waiting:
             text = started.study.waiting
     elif result.finished:
-        share, text = 1.0, f"Finished: {runs}"
+        share, text = 1.0, f"Finished: {runs}" if result.records else "Finished"
     elif result.no_effect and not result.records:
         text = "Stopped before the sweep"
     else:
