@@ -16,6 +16,7 @@ from bnviz.sampling.random_evidence import random_evidence, random_nodes
 from tests.browser.driver import Tab, chromium, serve
 
 # From the pointer's release to the first finished frame of a figure in which a condition holds.
+_CURRENT = "data.find(trace => trace.line.width === 3)"
 _WATCH = """(name) => {
     const host = document.querySelector(`.bnviz-plot[data-name="${name}"]`);
     window.latency = null;
@@ -58,23 +59,25 @@ def _click_seconds(tab: Any, node: str, state: str) -> float:
 
 def _slider_seconds(tab: Any) -> tuple[float, float]:
     """Until the new run's curve shows, and until it is complete. Each move is to another stop of α_r."""
+    if tab.page.get_by_role("combobox", name="Against").count():  # the release opens against samples
+        tab.pick("Against", "Samples")
     track, times = tab.page.locator('[data-testid="stSlider"]').nth(1), []
     for move, stop in enumerate((2, 7, 3, 8, 4, 9, 5, 10, 6, 11)):
-        before = tab.plot("error").evaluate("host => host.plot.graph.data.at(-2).name")
+        before = tab.plot("error").evaluate(f"host => host.plot.graph.{_CURRENT}.name")
         reach = "> 0" if move < 5 else ">= 100000"
-        condition = f"data.at(-2).name !== {json.dumps(before)} && data.at(-2).x.at(-1) {reach}"
+        condition = f"{_CURRENT}?.name !== {json.dumps(before)} && {_CURRENT}?.x.at(-1) {reach}"
         box = track.bounding_box()
         press = partial(
             tab.page.mouse.click, box["x"] + box["width"] * (0.03 + 0.94 * stop / 13), box["y"] + box["height"] / 2
         )
         times.append(_latency(tab, "error", condition, press))
-        expect(tab.button("Stop")).to_be_disabled()
+        expect(tab.stop_button).to_have_count(0)
     return float(np.median(times[:5])), float(np.median(times[5:]))
 
 
 def _frames_a_second(tab: Any) -> float:
     tab.press("Run")
-    expect(tab.tile("Samples")).not_to_have_text("–")
+    tab.wait_for_figure("error", "data.length > 1 && data[0].x[0]")
     tab.page.wait_for_timeout(1000)
     before, began = int(tab.plot("error").get_attribute("data-frames")), time.perf_counter()
     tab.page.wait_for_timeout(6000)

@@ -5,6 +5,7 @@ import pytest
 
 from bnviz.algorithms.reference import algorithm_table, parameter_table
 from bnviz.cli.main import make_parser
+from bnviz.common.glossary import glossary_page
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -36,6 +37,10 @@ def test_the_algorithm_tables_are_current():
     text = (ROOT / "docs/algorithms.md").read_text(encoding="utf-8")
     assert algorithm_table() in text
     assert parameter_table() in text
+
+
+def test_the_glossary_is_current():
+    assert (ROOT / "docs/glossary.md").read_text(encoding="utf-8") == glossary_page()
 
 
 def test_every_flag_is_in_the_reference():

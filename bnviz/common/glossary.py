@@ -63,8 +63,8 @@ TERMS = (
     Term("Prior", "[Pp]riors?", "The probability of a state before anything is observed."),
     Term("Proposal", "[Pp]roposals?|q", "The tables q that a sampler draws from. They may differ from the network's "
          "own tables P, and the weight makes up for that."),
-    Term("Quantile", "quantiles?", "The value below which a given share lies. The 0.8 quantile has 80% of the weights "
-         "below it."),
+    Term("Quantile", "[Qq]uantiles?", "The value below which a given share lies. The 0.8 quantile has 80% of the "
+         "weights below it."),
     Term("R-hat", "R-hat|R̂", "Compares several Gibbs chains. It is near 1 when they agree."),
     Term("Rao-Blackwellised counts", "Rao-Blackwellised counts", "Counting the chances of all of a node's states, "
          "given the rest of the sample, and not the drawn state alone. It gives less noise."),

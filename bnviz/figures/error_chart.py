@@ -34,7 +34,7 @@ CURVES_PER_ALGORITHM = 3
 
 _COLOURS = (VERMILLION, BLUE, GREEN, PURPLE, ORANGE, SKY, MUTED, INK)
 _OWN_COLOURS = {"lw": 0, "epis": 1, "asrepis": 2, "epis-window": 3}
-_DASHES = ("solid", "dash", "dot", "dashdot")
+_DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 _FEWEST_SAMPLES = 100
 _ROUNDING = 1e-12
 
@@ -76,7 +76,7 @@ def curves_of(runs: Sequence[RunView], exact: bool) -> list[Curve]:
         label += " (stopped)" if run.status == "stopped" else ""
         label += " (no weight)" if run.status == "failed" and not errors else ""
         points = [(point, error) for point, error in errors if error is not None and error > _ROUNDING]
-        colour, dash = colours[run.setup.setting.algorithm], _DASHES[min(age, len(_DASHES) - 1)]
+        colour, dash = colours[run.setup.setting.algorithm], _DASHES[age and 1 + (age - 1) % (len(_DASHES) - 1)]
         error = errors[-1][1] if errors else None
         curves.append(Curve(run, label, colour, dash, points, error and error * (error > _ROUNDING), age == 0))
     return curves

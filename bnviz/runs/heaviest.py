@@ -9,7 +9,7 @@ import numpy as np
 
 from bnviz.model.network import Network
 from bnviz.proposals.proposal import Proposal
-from bnviz.runs.weight_terms import Term, row_of_q, weight_terms
+from bnviz.runs.weight_terms import WeightTerm, row_of_q, weight_terms
 from bnviz.sampling.estimate import common_scale
 from bnviz.sampling.kernels.batch import make_batch
 from bnviz.sampling.kernels.points import stream
@@ -39,7 +39,7 @@ class HeavySample:
 
 
 class WeightFactor(NamedTuple):
-    term: Term
+    term: WeightTerm
     log_value: float  # for a node that was drawn, of P / q
     log_usual: float  # what samples get there on average
 

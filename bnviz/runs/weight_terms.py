@@ -13,7 +13,7 @@ from bnviz.proposals.proposal import Step, normalised
 Kind = Literal["table", "observed", "soft", "own likelihood"]
 
 
-class Term(NamedTuple):
+class WeightTerm(NamedTuple):
     kind: Kind
     node: int | None  # None for a likelihood of the network's own
     log_factor: Factor
@@ -23,13 +23,13 @@ class Term(NamedTuple):
         return float(values[tuple(states[node] for node in scope)])
 
 
-def weight_terms(query: Query) -> list[Term]:
+def weight_terms(query: Query) -> list[WeightTerm]:
     owners: list[tuple[Kind, int | None]] = [("table", node) for node in query.relevant]
     owners += [("observed", node) for node in query.hard]
     owners += [("soft", node) for node in query.soft]
     owners += [("own likelihood", None) for _ in query.own_likelihoods]
     factors = [*query.log_priors, *query.log_likelihoods]
-    return [Term(kind, node, factor) for (kind, node), factor in zip(owners, factors, strict=True)]
+    return [WeightTerm(kind, node, factor) for (kind, node), factor in zip(owners, factors, strict=True)]
 
 
 def row_of_q(step: Step, states: Mapping[int, int]) -> Floats:

@@ -174,7 +174,7 @@ class Pilot:
     def reference_samples(self) -> ReferenceSamples:
         """Its own samples, each with the chance that rejection would have spared it."""
         logs, share = self.recorded[:, self.recorded[-1] > -inf], log(self.recorded.shape[1])
-        spared = (logs - self.checkpoints.log_reject[:, None]).min(axis=0, initial=0.0)
+        spared = (logs - self._thresholds.log_reject[:, None]).min(axis=0, initial=0.0)
         return ReferenceSamples(logs[-1] - share, spared - share)
 
     @cached_property

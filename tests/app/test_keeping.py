@@ -347,6 +347,7 @@ def test_back_returns_through_the_set_ups_of_an_own_network():
 
 def test_a_link_carries_work_edits_presentation_and_lesson():
     session = Browser().open_tab().session
+    session.set_budget(Budget(5000))
     assert to_link(session.workspace)["v"] == "1"
     session.set_budget(Budget(work=5000.0))
     session.edit_network(with_first_row(session.network, 1e-6, node=5), "one in a million")
@@ -359,7 +360,7 @@ def test_a_link_carries_work_edits_presentation_and_lesson():
     assert tab.navigation.address("Learn").items() >= {"v": "2", "present": "1", "lesson": "6"}.items()
     code = exports.python_code(session.workspace, session.workspace.setup)
     assert "work=5000" in code
-    assert "greenhouse_edited.bif" in code
+    assert "sailboat_edited.bif" in code
 
 
 def test_a_link_says_at_both_ends_when_it_lacks_the_edits():

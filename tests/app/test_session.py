@@ -29,7 +29,7 @@ from tests.support import DATA, assert_same_network
 
 @pytest.fixture
 def session():
-    session = Session(replace(Workspace.opening(), budget=Budget(5000)))
+    session = Session(replace(Workspace.opening("greenhouse"), budget=Budget(5000)))
     yield session
     session.close()
 
@@ -173,7 +173,7 @@ def test_a_link_carries_the_set_up(origin):
 
 def test_a_link_never_names_a_file():
     workspace, (problem,) = from_link({"network": str(DATA / "lawn.bif")})
-    assert workspace.origin == Origin("greenhouse")
+    assert workspace.origin == Origin("sailboat")
     assert "Unknown sample network" in problem
     assert to_link(Workspace(Origin(file_name="lawn.bif"), bnviz.load(DATA / "lawn.bif"))) == {}
 

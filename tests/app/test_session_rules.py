@@ -232,7 +232,7 @@ def test_opening_a_file_never_covers_other_work(session):
     session.open_network(Origin(file_name="a.bif"), with_first_row(LAWN, 0.5), {})
     session.open(Workspace(Origin(file_name="a.bif"), LAWN))
     labels = {workspace.label: workspace.runs for workspace in session.workspaces.values()}
-    assert labels == {"greenhouse": (), "a.bif": (run,), "a.bif (2)": (), "a.bif (3)": ()}
+    assert labels == {"sailboat": (), "a.bif": (run,), "a.bif (2)": (), "a.bif (3)": ()}
 
 
 def test_a_study_rests_through_a_disconnect_and_then_finishes(session):

@@ -199,6 +199,20 @@ class Tab:
     def click_target(self, name, tip):
         self.page.mouse.click(*self.target_position(name, tip))
 
+    def pick(self, label, option):
+        """From one of the live parts' own lists."""
+        self.page.get_by_role("combobox", name=label, exact=True).select_option(label=option)
+
+    @property
+    def facts(self):
+        """The line about the run whose beliefs are on the graph."""
+        return self.page.locator(".bnviz-facts")
+
+    @property
+    def stop_button(self):
+        """It is there while something runs."""
+        return self.page.locator('[data-to="run_state"] button:enabled', has_text="Stop")
+
     def tile(self, label):
         return self.page.locator(".bnviz-tile", has=self.page.locator("small", has_text=label)).locator("b").first
 

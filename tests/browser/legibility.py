@@ -1,6 +1,6 @@
 """What makes a page hard to read, as the browser has really laid it out."""
 
-_SMALL_TEXT = """() => {
+_SMALL_TEXT = """(least) => {
     const found = [], walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
     while (walker.nextNode()) {
         const text = walker.currentNode.data.replace(/[\\s\\u200b]+/g, " ").trim();
@@ -9,7 +9,8 @@ _SMALL_TEXT = """() => {
         if (!element.checkVisibility({visibilityProperty: true})) continue;
         const matrix = element.getScreenCTM?.(), scale = matrix ? Math.hypot(matrix.a, matrix.b) : 1;
         const size = parseFloat(getComputedStyle(element).fontSize) * scale;
-        if (size < 10.99 && element.getBoundingClientRect().width > 1) found.push(`${size.toFixed(1)} px: ${text}`);
+        if (size < least - 0.01 && element.getBoundingClientRect().width > 1)
+            found.push(`${size.toFixed(1)} px: ${text}`);
     }
     return found;
 }"""
@@ -24,9 +25,9 @@ _OVERLAPS = """(host) => {
 }"""
 
 
-def small_text(tab):
-    """Every visible text below 11 px."""
-    return tab.page.evaluate(_SMALL_TEXT)
+def small_text(tab, least=11):
+    """Every visible text below that many pixels."""
+    return tab.page.evaluate(_SMALL_TEXT, least)
 
 
 def overlapping_text(tab, figure):

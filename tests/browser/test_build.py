@@ -123,7 +123,7 @@ def test_one_changed_probability_on_alarm_gives_pgmpys_answer_for_the_exported_f
     tab = open_tab('?network=alarm&evidence={"BP":"LOW","CVP":"HIGH"}&samples=2000')
     tab.choose("Pace", "Full speed")
     tab.press("Run")
-    expect(tab.tile("Samples")).to_have_text("2k")
+    expect(tab.facts).to_contain_text("2k samples")
     tab.choose("Find a node", "HYPOVOLEMIA")
     box(tab, "P(HYPOVOLEMIA = TRUE)").click()
     enter(tab, "0.003")

@@ -43,12 +43,14 @@ def test_every_click_on_a_graph_or_a_list_counts_once(server, open_tab):
 def test_two_buttons_and_a_slider_all_count(server, open_tab):
     tab = open_tab("?network=asia&samples=2000")
     tab.choose("Pace", "Full speed")
+    tab.press("Nodes")
+    expect(tab.button("Clear")).to_be_visible()
     with held_up(server, tab):
         tab.press("Clear")
         tab.page.get_by_role("slider", name="alpha r").press("ArrowRight")
         tab.page.wait_for_timeout(300)
         tab.press("Run")
-    expect(tab.tile("Samples")).to_have_text("2k")
+    expect(tab.facts).to_contain_text("2k samples")
     assert (observed(tab), "alpha_r" in tab.link()) == ({}, True)
 
 

@@ -15,12 +15,12 @@ def wait_for_belief(tab, tip):
 def run_to_the_end(tab):
     tab.choose("Pace", "Full speed")
     tab.press("Run")
-    expect(tab.tile("Samples")).to_have_text("100k")
-    expect(tab.button("Stop")).to_be_disabled()
+    expect(tab.facts).to_contain_text("100k samples")
+    expect(tab.stop_button).to_have_count(0)
 
 
 def test_click_run_watch_pause_and_retract(open_tab):
-    tab = open_tab()
+    tab = open_tab("?network=greenhouse")
     tab.click_target("network", "Frost = yes")
     tab.page.wait_for_url("**Frost**")
     wait_for_belief(tab, "Frost = yes")
@@ -29,7 +29,7 @@ def test_click_run_watch_pause_and_retract(open_tab):
     tab.choose("Pace", "In 30 s")
     tab.press("Run")
     tab.wait_for_figure("error", "data[0]?.name === 'ASREPIS-BN' && data[0].x.length > 3")
-    for control in (tab.button("Run"), tab.plot("error"), tab.plot("weights"), tab.tile("ESS")):
+    for control in (tab.button("Run"), tab.plot("error"), tab.plot("weights"), tab.main.locator(".bnviz-runs")):
         expect(control).to_be_in_viewport(ratio=0.99)
     tab.press("Pause")
     expect(tab.button("Resume")).to_be_visible()
@@ -43,12 +43,13 @@ def test_click_run_watch_pause_and_retract(open_tab):
     tab.press("Resume")
     tab.wait_for_figure("error", f"data[0].x.length > {len(paused['x'])}")
     tab.choose("Pace", "Full speed")
+    expect(tab.stop_button).to_have_count(0)
     tab.wait_for_figure("error", "data[0].x.at(-1) >= 100000")
     errors = tab.figure("error")["data"][0]["y"]
     assert errors[-1] < errors[0] / 4
     tab.click_target("network", "Frost = yes")
     tab.wait_for_figure("error", "data.length === 1 && data[0].name === 'Sampling limit'")
-    expect(tab.tile("Samples")).to_have_text("–")
+    expect(tab.facts).not_to_contain_text(" samples")
     assert "Frost" not in observed(tab)
 
 
@@ -84,7 +85,7 @@ def test_a_large_network_zooms_to_cards_and_keeps_its_zoom(open_tab):
 
 def test_sliders_run_again_and_runs_are_named_pinned_and_removed(open_tab):
     tab = open_tab("?alpha_r=0.98&cv_c=1000&samples=2000")
-    runs = tab.main.locator(".bnviz-runs li")
+    runs = tab.main.locator(".bnviz-runs tbody tr")
     tab.choose("Pace", "Full speed")
     tab.press("Run")
     tab.press("Turn control on")
@@ -92,13 +93,15 @@ def test_sliders_run_again_and_runs_are_named_pinned_and_removed(open_tab):
     tab.page.get_by_role("slider", name="alpha r").press("ArrowRight")
     expect(runs).to_have_count(3)
     assert (tab.link()["alpha_r"], tab.link()["alpha_s"]) == ("0.99", "0.995")
+    runs.last.hover()
     runs.last.get_by_role("button", name="Rename").click()
     tab.page.keyboard.type("<b>off\n")
+    runs.last.hover()
     tab.press("Pin <b>off")
     expect(runs.last.get_by_role("button", name="Pin")).to_have_attribute("aria-pressed", "true")
     runs.first.get_by_role("button", name="Remove").click()
     expect(runs).to_have_count(2)
-    tab.press("Seconds")
+    tab.pick("Against", "Seconds")
     tab.wait_for_figure("error", "layout.xaxis.title.text.startsWith('Seconds')")
     chart = tab.plot("error")
     chart.get_by_role("button", name="Save figure").click()
@@ -111,7 +114,7 @@ def test_sliders_run_again_and_runs_are_named_pinned_and_removed(open_tab):
 def test_a_click_on_the_threshold_map_sets_the_sliders(open_tab):
     tab = open_tab()
     tab.press("Thresholds")
-    tab.press("Lookahead")
+    tab.pick("Partial weights", "Lookahead")
     tab.wait_for_figure("thresholds", "layout.meta?.targets[1].setting.lookahead")
     tab.click_target("thresholds", "α_r = 0.5, α_s = 0.9")
     tab.page.wait_for_url("**lookahead=true**")
@@ -124,7 +127,8 @@ def test_bad_evidence_and_starved_runs_are_explained(open_tab):
         "lung=yes and either=no conflict"
     )
     tab = open_tab("?network=pigs&algorithm=lw")
-    run_to_the_end(tab)
+    tab.press("Run")
+    tab.choose("Pace", "Full speed")
     expect(tab.main).to_contain_text("None of the 100,000 samples had a positive weight")
     tab.press("Run Auto")
     expect(tab.main).to_contain_text("auto chose")
@@ -141,7 +145,7 @@ def test_gibbs_shows_chains_instead_of_weights(open_tab):
     tab = open_tab("?algorithm=gibbs")
     run_to_the_end(tab)
     tab.wait_for_figure("weights", "data[0]?.name === 'One chain'")
-    expect(tab.tile("R-hat")).to_contain_text("1.0")
+    expect(tab.facts).to_contain_text("R-hat 1.0")
 
 
 def test_soft_evidence_survives_a_reload_and_tabs_stay_apart(open_tab):

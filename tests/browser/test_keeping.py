@@ -62,7 +62,7 @@ def test_an_upload_and_a_study_survive_a_dropped_connection_a_restart_and_a_relo
             expect(tab.main).to_contain_text("Finished: 120 runs")
             expect(standings).to_have_text(rows)
         tab.go_to("Explore")
-        expect(tab.tile("Samples")).to_have_text("100k")
+        expect(tab.facts).to_contain_text("100k samples")
         assert tab.faults() == []
         tab.close()
 
@@ -90,7 +90,7 @@ def test_back_undoes_a_change_tabs_stay_apart_and_one_control_forgets(open_tab):
     tab.page.get_by_text("On a shared computer").click()
     tab.press("Forget everything")
     for each in (tab, other):
-        shows_network(each, "greenhouse")
+        shows_network(each, "sailboat")
         each.wait_until_kept()
     assert tab.page.evaluate(STORED_PARTS) == 0
 
@@ -155,7 +155,7 @@ def test_the_app_works_under_a_base_path_and_ends_quietly(server_and_browser, tm
     with (tmp_path / "log").open("w") as log, serve(command, log=log, path="/lab") as (address, process):
         tab = Tab(server_and_browser[0], address).open("?samples=1000000000")
         tab.press("Run")
-        expect(tab.tile("Samples")).not_to_have_text("–")
+        expect(tab.facts).to_contain_text(" samples")
         assert tab.faults() == []
         process.send_signal(signal.SIGINT)
         assert process.wait(30) == 0

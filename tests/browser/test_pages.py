@@ -1,4 +1,4 @@
-"""Refractor and Learn."""
+"""The Refractor page."""
 
 import re
 
@@ -47,20 +47,3 @@ def test_alarm_opens_readable_stays_in_place_and_its_arcs_go_to_explore(open_tab
     expect(tab.plot("network")).to_contain_text("Red: 7 added arcs")
     tab.settle()
     assert tab.link().items() >= {"algorithm": "ris-epis", "max_arcs": "7"}.items()
-
-
-def test_every_lesson_draws_and_stays_in_the_link(open_tab):
-    tab = open_tab("learn", size=(1280, 720))
-    tab.main.get_by_text("A light sample").click()
-    tab.main.get_by_text("5. Checkpoint").click()
-    expect(tab.main).to_contain_text("It survives with chance")
-    for number, name in enumerate(("weights_lw", "estimates", "variance", "thickening", "control", "explaining"), 2):
-        tab.press("Next")
-        expect(tab.main.get_by_role("heading")).to_contain_text(f"{number} ·")
-        tab.wait_for_figure(name, "data.length > 0")
-        assert tab.faults() == []
-        assert tab.page.evaluate(SMALLEST_TYPE) >= 11
-    assert tab.link()["lesson"] == "7"
-    tab.page.reload()
-    tab.press("Open in Refractor")
-    expect(tab.main).to_contain_text("With 2 arcs")

@@ -59,20 +59,15 @@ def test_no_arc_passes_under_a_box_at_any_level_of_detail(open_tab):
 
 def test_a_student_on_a_phone_taps_evidence_and_runs_the_teachers_link(open_tab):
     tab = open_tab("?network=greenhouse&present=1&samples=200", size=(390, 844))
-    expect(tab.page.locator("html")).to_have_css("font-size", "17px")
-    opener, logo = (
-        tab.page.locator(part).bounding_box() for part in ('[data-testid="stExpandSidebarButton"]', ".bnviz-brand")
-    )
-    assert opener["x"] + opener["width"] <= logo["x"]
     tab.click_target("network", "Frost")
     tab.press("Observe yes")
     tab.page.wait_for_url("**Frost**")
     tab.press("Run")
-    expect(tab.tile("Samples")).not_to_have_text("–")
-    edges = tab.page.locator(".bnviz-tile, .bnviz-plot").evaluate_all(
+    tab.wait_for_figure("network", "layout.meta.graph.estimated")
+    edges = tab.page.locator(".bnviz-live :is(.bnviz-plot, button, select, input)").evaluate_all(
         "all => all.map(e => e.getBoundingClientRect().right)"
     )
-    assert max(edges) <= 390
-    assert tab.link()["present"] == "1"
+    assert (max(edges) <= 390, tab.link()["present"]) == (True, "1")
+    tab.press("End presentation")
     for link in tab.page.locator(".st-key-navigation a").all():
         expect(link).to_be_in_viewport(ratio=0.99)

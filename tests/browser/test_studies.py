@@ -21,7 +21,7 @@ def test_compare_opens_at_work_names_a_winner_and_cancel_keeps_finished_runs(ope
     tab.press("Export")
     assert len(list(csv.DictReader(tab.download(tab.button("Every run as CSV")).decode().splitlines()))) == 120
     assert "Auto wins" in tab.download(tab.button("Summary as LaTeX")).decode()
-    expect(tab.page.locator("code")).to_contain_text(re.compile("bnviz compare greenhouse.*--work 100000"))
+    expect(tab.page.locator("code")).to_contain_text(re.compile("bnviz compare sailboat.*--work 100000"))
     tab.page.keyboard.press("Escape")
     enter(tab, "Work a run", "3000000")
     tab.press("Start")

@@ -69,8 +69,8 @@ def test_pinned_runs_stay_on_the_chart_and_no_two_look_alike():
     run = finished("greenhouse", "epis")[1]
     runs = [replace(run, number=number, pinned=number in (1, 3), name=f"run {number}") for number in range(1, 13)]
     curves = curves_of(runs, exact=True)
-    assert [curve.label for curve in curves] == [f"run {number}" for number in (1, 3, *range(6, 13))]
-    assert len({(curve.colour, curve.dash) for curve in curves}) == 9
+    assert [curve.label for curve in curves] == [f"run {number}" for number in (12, 11, 10, 3, 1)]
+    assert len({(curve.colour, curve.dash) for curve in curves}) == 5
     assert curves_of(runs[:3], True)[2].colour == curves_of(runs[2:3], True)[0].colour
 
 

@@ -6,6 +6,8 @@ import pytest
 import bnviz
 from bnviz.algorithms.registry import Setting
 from bnviz.app.state.workspace import first_scenario
+from bnviz.figures.cards import Beliefs
+from bnviz.figures.node_summary import NodeSummary
 from bnviz.model.factor import Factor
 from bnviz.model.query import Query
 from bnviz.proposals.blame import estimated_blame, exact_blame
@@ -95,3 +97,15 @@ def test_exact_blame_can_be_stopped():
 
     with pytest.raises(InterruptedError):
         exact_blame(prior_proposal(Query.of(bnviz.load("asia"), {"xray": "yes"})), MEMORY, stop)
+
+
+def test_blame_has_one_scale_across_samplers():
+    query = Query.of(bnviz.load("greenhouse"), first_scenario("greenhouse"))
+
+    def darkest(algorithm):
+        proposal = next(Setting(algorithm).start(query, Budget(1), 1, 1)).remarks.proposal()
+        colouring = NodeSummary(query, Beliefs(), blame=exact_blame(proposal, 2**27, lambda: None)).colouring("Blame")
+        return colouring.strengths.max(), colouring.ends
+
+    (plain, ends), (leaning, same_ends) = darkest("lw"), darkest("epis")
+    assert (plain > 0.7, leaning < 0.1, ends) == (True, True, same_ends)

@@ -6,11 +6,11 @@ from typing import Literal
 import numpy as np
 
 from bnviz.common.arrays import Floats
-from bnviz.runs.weight_terms import Term
+from bnviz.runs.weight_terms import WeightTerm
 
 
 @dataclass
-class Sample:
+class PartialSample:
     """The sample in hand. It changes from one event to the next."""
 
     states: dict[int, int] = field(default_factory=dict)
@@ -22,8 +22,8 @@ class Sample:
         if node is not None:
             self.log_factors[node] = self.log_factors.get(node, 0.0) + log_factor
 
-    def copy(self) -> "Sample":
-        return Sample(dict(self.states), dict(self.log_factors), self.log_weight)
+    def copy(self) -> "PartialSample":
+        return PartialSample(dict(self.states), dict(self.log_factors), self.log_weight)
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Draw:
 class Score:
     """All nodes of a table or likelihood are known, so its entry joins the weight."""
 
-    term: Term
+    term: WeightTerm
     log_factor: float
     log_before: float
 
@@ -74,7 +74,7 @@ class Move:
     """Gibbs sampling redraws a node from the product of its blanket's tables."""
 
     node: int
-    rows: list[tuple[Term, Floats]]  # each table's entry for each state of the node
+    rows: list[tuple[WeightTerm, Floats]]  # each table's entry for each state of the node
     q: Floats
     point: float
     state: int

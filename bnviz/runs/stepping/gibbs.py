@@ -7,8 +7,8 @@ import numpy as np
 
 from bnviz.model.query import Query
 from bnviz.proposals.proposal import Step
-from bnviz.runs.stepping.events import Draw, End, Event, Move, Sample, state_at
-from bnviz.runs.weight_terms import Term, row_of_q, weight_terms
+from bnviz.runs.stepping.events import Draw, End, Event, Move, PartialSample, state_at
+from bnviz.runs.weight_terms import WeightTerm, row_of_q, weight_terms
 from bnviz.sampling.starts import agreeing_states
 
 
@@ -18,13 +18,13 @@ class GibbsSteps:
     def __init__(self, query: Query, seed: int) -> None:
         self._query, self._random = query, np.random.default_rng(seed)
         start = agreeing_states(query, 1, seed)[0]
-        self._sample = Sample({node: int(start[node]) for node in query.relevant})
-        self._blankets: dict[int, list[Term]] = {node: [] for node in query.relevant}
+        self._sample = PartialSample({node: int(start[node]) for node in query.relevant})
+        self._blankets: dict[int, list[WeightTerm]] = {node: [] for node in query.relevant}
         for term in weight_terms(query):
             for node in term.log_factor.scope:
                 self._blankets[node].append(term)
 
-    def __iter__(self) -> Iterator[tuple[Event, Sample]]:
+    def __iter__(self) -> Iterator[tuple[Event, PartialSample]]:
         query, sample = self._query, self._sample
         while True:
             for node in query.relevant:

@@ -11,7 +11,7 @@ from bnviz.algorithms.registry import ALGORITHMS, Setting
 from bnviz.common.arrays import Floats
 from bnviz.errors import ParameterError
 from bnviz.model.query import Query
-from bnviz.runs.stepping.events import End, Event, Sample
+from bnviz.runs.stepping.events import End, Event, PartialSample
 from bnviz.runs.stepping.gibbs import GibbsSteps
 from bnviz.runs.stepping.importance import ImportanceSteps
 from bnviz.sampling.snapshot import Remarks
@@ -22,17 +22,17 @@ _LISTED = 5
 class Ended(NamedTuple):
     number: int
     fate: str
-    sample: Sample
+    sample: PartialSample
 
 
 class Stepper:
-    def __init__(self, query: Query, moments: Iterable[tuple[Event, Sample]], weighs: bool) -> None:
+    def __init__(self, query: Query, moments: Iterable[tuple[Event, PartialSample]], weighs: bool) -> None:
         """Without `weighs`, all samples that count do so alike."""
         self.weighs = weighs
         self.query, self._moments = query, iter(moments)
         self.is_chain = isinstance(moments, GibbsSteps)
         self.event: Event | None = None
-        self.sample = Sample()
+        self.sample = PartialSample()
         self.ended = 0
         self.latest: deque[Ended] = deque(maxlen=_LISTED)
         self.log_weights: list[float] = []  # of the samples that were not rejected

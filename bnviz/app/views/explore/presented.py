@@ -14,6 +14,7 @@ from bnviz.app.views.controls.sampler import algorithm_labels, slide
 from bnviz.app.views.explore.charts import errors, views, why_chart
 from bnviz.app.views.explore.graph import graph
 from bnviz.app.views.explore.heaviest import SAMPLES, chosen_sample, heavy_graph
+from bnviz.app.views.explore.node_card import node_card
 from bnviz.app.views.explore.notices import run_notices
 from bnviz.app.views.explore.results import node_summary
 from bnviz.app.views.explore.run_controls import STEP, pace, pause_and_stop
@@ -42,7 +43,8 @@ def presented(session: Session) -> Content:
 
 def _panel(session: Session, name: str, summary: NodeSummary) -> Content:
     if name == _NETWORK:
-        return graph(session, summary)
+        card = [] if session.selected is None else [column(node_card(session, session.selected, summary.beliefs))]
+        return row(column(graph(session, summary), share=3), *card)
     if name == STEP:
         return step_view(session, replace(summary, beliefs=Beliefs(exact=summary.beliefs.exact)))
     if name == _ERROR:

@@ -106,6 +106,7 @@ LESSON = Lesson(
     "Split and reject",
     (_rejecting, _splitting, _switch, _cost),
     "A higher α_r makes the finished samples more even. Why not always set it to 0.99?",
-    "Nearly every sample would be rejected after its work was done, so the same work would give a larger error.",
+    "Nearly every sample would be rejected after much of its work was done. On ANDES the same work then gives a "
+    "larger error.",
     GREENHOUSE.under("asrepis"),
 )

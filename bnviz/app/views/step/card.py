@@ -12,7 +12,7 @@ from bnviz.common.arrays import Floats
 from bnviz.common.notation import compact, from_log
 from bnviz.runs.stepping.events import Check, Draw, End, Move, NextCopy, Score
 from bnviz.runs.stepping.stepper import Stepper
-from bnviz.runs.weight_terms import Term
+from bnviz.runs.weight_terms import WeightTerm
 from bnviz.sampling.kernels.control import TIE
 
 _MOST_GIVEN, _MOST_STATES, _MOST_TABLES = 4, 4, 3
@@ -119,16 +119,15 @@ def _check(event: Check, log_after: float) -> str:
     subject = "The weight" if event.log_judged == event.log_before else "With lookahead, the weight"
     if event.survival < 1:
         row = _row(
-            ("survives", "rejected"), np.array([event.survival, 1 - event.survival]), event.point, 1 - event.copies
+            ("survives", "rejected"), np.array([event.survival, 1 - event.survival]), event.point, int(not event.copies)
         )
         chance = (
             f"{subject} {weight} is below c_r = {low}, so the sample survives with chance {compact(event.survival)}."
         )
-        return (
-            row
-            + _line(chance)
-            + _line(f"It survives, and now weighs {after}." if event.copies else "Rejected.", "weight")
-        )
+        outcome = ("Rejected.", f"It survives, and now weighs {after}.", f"It survives as two halves of {after} each.")[
+            event.copies
+        ]
+        return row + _line(chance) + _line(outcome, "weight")
     if event.copies > 1:
         split = _line(f"Split into {event.copies:,} copies that weigh {after} each.", "weight")
         return _line(f"{subject} {weight} is above c_s = {high}.") + split
@@ -144,7 +143,7 @@ def _move(stepper: Stepper, event: Move) -> tuple[str, str]:
     node = stepper.query.network.nodes[event.node]
     shown = sorted({event.state, event.state_before, *np.argsort(-event.q)[:2].tolist()})
 
-    def name(term: Term) -> str:
+    def name(term: WeightTerm) -> str:
         if term.node is None or term.kind == "soft":
             return "A likelihood"
         return f"P({_title(stepper, term.node)} | …)"
