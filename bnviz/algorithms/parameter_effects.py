@@ -41,7 +41,10 @@ def _on_epsilon(epsilon: float | None, proposal: Proposal) -> dict[str, str]:
     smallest = [float(table[table > 0].min()) for table in tables]
     for least, table in zip(smallest, tables, strict=True):
         if least <= (default_epsilon(table.shape[-1]) if epsilon is None else epsilon) * (1 + TIE):
-            return {}
+            usual = default_epsilon(table.shape[-1])
+            return (
+                {} if epsilon is not None else {"epsilon": f"Raise small entries of q to this. Here auto is {usual:g}."}
+            )
     if epsilon == 0 and min(smallest) < default_epsilon(2):
         return {}
     return {"epsilon": f"{NO_EFFECT} up to {min(smallest):.2g}, which is the smallest entry of q."}
@@ -50,10 +53,10 @@ def _on_epsilon(epsilon: float | None, proposal: Proposal) -> dict[str, str]:
 def _on_control(options: Options, pilot: Pilot) -> dict[str, str]:
     if not pilot.active:
         off = dict.fromkeys(_THRESHOLDS, f"{NO_EFFECT}: cv_c has switched weight control off.")
-        return off | {"cv_c": f"Weight control is off while this is above {compact(pilot.cv2)}, the pilot's cv²."}
+        return off | {"cv_c": f"Weight control is off: the pilot's cv², {compact(pilot.cv2)}, is below this."}
     if pilot.cv2 is None:
         return {"cv_c": f"{NO_EFFECT}: no sample of the pilot had a weight, so weight control is on."}
-    notes = {"cv_c": f"Weight control is on while this is below {compact(pilot.cv2)}, the pilot's cv²."}
+    notes = {"cv_c": f"Weight control is on: the pilot's cv², {compact(pilot.cv2)}, is above this."}
     if pilot.rules.by_mean or pilot.rules.resamples:
         return notes
     in_order = np.sort(pilot.recorded, axis=1)

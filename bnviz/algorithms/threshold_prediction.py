@@ -73,7 +73,7 @@ class Prediction:
                 f"{compact(self.ess)} even ones. A better proposal would help more than any thresholds."
             )
         if min(best.ratio, self.window_ratio) > _WORTHWHILE:
-            return "No weight control would pay here: by this pilot, it would cost more than it saves."
+            return "Weight control would not pay here: by this pilot, it costs more than it saves."
         if best.ratio > _WORTHWHILE:
             return (
                 f"No α_r and α_s would pay here. The weight window would give {self.window_ratio:.2f} times the error."

@@ -20,6 +20,9 @@ TERMS = (
          "too rarely. A large ε wastes samples on unlikely states."),
     Term("λ message", "λ messages?|λ", "What a node hears from the evidence below it: how likely that evidence would "
          "be under each of the node's states."),
+    Term("Σw·1[state]", r"Σw·1\[state\]", "The sum of the weights of the samples that have this state. Divided by Σw, "
+         "the sum of all weights, it estimates the state's probability."),
+    Term("× average", "× average", "How many times larger this factor is in this sample than in an average one."),
     Term("ASREPIS-BN", "ASREPIS-BN", "EPIS-BN with weight control: on the way, it rejects light samples and splits "
          "heavy ones."),
     Term("Blame", "[Bb]lame", "How much a node's table of q differs from the best one that it could have, in nats."),
@@ -35,8 +38,7 @@ TERMS = (
     Term("EPIS-BN", "EPIS-BN", "A sampler that first passes the evidence through the network, and then draws from "
          "tables that lean toward it."),
     Term("ESS", "ESS|[Ee]ffective sample size", "The effective sample size: how many equally weighted samples a run "
-         "is worth. A split sample counts as one with all its copies. As a percentage, it is of the samples that "
-         "were started."),
+         "is worth. A split sample counts as one with all its copies."),
     Term("Evidence", "[Ee]vidence", "The states that have been observed. Their nodes are amber on the graph."),
     Term("Gibbs sampling", "Gibbs sampling", "Keeps one state of the whole network, and redraws one node at a time "
          "given all the others. The sequence of states is called a chain."),

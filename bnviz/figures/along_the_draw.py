@@ -38,8 +38,11 @@ def spreading_nodes(paths: Paths) -> list[int]:
     return sorted(k + 1 for k in np.argsort(-jumps, kind="stable")[:_NAMED].tolist() if jumps[k] > _SMALLEST_JUMP)
 
 
-def along_the_draw(paths: Paths, network: Network) -> Figure:
-    """Weights are divided by the median at each step, since they all fall by far more than they spread."""
+def along_the_draw(paths: Paths, network: Network | None) -> Figure:
+    """Weights are divided by the median at each step, since they all fall by far more than they spread.
+
+    With the `network`, the nodes at which they spread most are named.
+    """
     drawn, middle = np.array(paths.drawn), paths.band[len(paths.band) // 2]
     alive = np.isfinite(middle)
     medians = np.interp(drawn, drawn[alive], middle[alive]) if alive.any() else np.zeros(len(drawn))
@@ -79,7 +82,7 @@ def along_the_draw(paths: Paths, network: Network) -> Figure:
     low = min([float(np.quantile(shown, 0.01)), band[0].min(initial=0), -0.25, *ruled])
     high = max([*shown, band[-1].max(initial=0), 0.25, *ruled])
     low, high = low - 0.05 * (high - low), high + 0.22 * (high - low)
-    names, targets = _names(paths, network, low, high)
+    names, targets = _names(paths, network, low, high) if network else ([], [])
     traces = [
         *(
             _shaded(1 - 2 * QUANTILES[k], drawn[alive].tolist(), band[k].tolist(), band[-1 - k].tolist())

@@ -38,8 +38,8 @@ def densities_chart(cut: float) -> Figure:
         cut, thick_tails.PROPOSAL_SIGMA
     )
     traces = [
-        line("Target, σ = 2", x.tolist(), target.tolist(), BLUE, 2.5),
-        line("Proposal, σ = 2.1, cut off", [-cut, *inside.tolist(), cut], [0, *proposal.tolist(), 0], ORANGE, 2.5),
+        line("Target", x.tolist(), target.tolist(), BLUE, 2.5),
+        line("Proposal, cut off", [-cut, *inside.tolist(), cut], [0, *proposal.tolist(), 0], ORANGE, 2.5),
         line("Never sampled", x.tolist(), np.where(np.abs(x) >= cut, target, 0).tolist(), VERMILLION, 0, **_SHADED),
     ]
     return figure(traces, axis("x"), axis("Density", rangemode="tozero"))
@@ -62,7 +62,7 @@ def log_joint_chart(logs: Floats, name: str) -> Figure:
     fit = thick_tails.normal_density(centres, float(logs.mean()), float(logs.std()))
     bars = {"type": "bar", "name": name, "x": centres.tolist(), "y": densities.tolist(), "marker": {"color": BLUE}}
     traces = [bars, line("Normal fit", centres.tolist(), fit.tolist(), ORANGE, 2.5)]
-    return figure(traces, axis("log₁₀ P(scenario)"), axis("Density"), bargap=0.05)
+    return figure(traces, axis("log₁₀ P(sample)"), axis("Density"), bargap=0.05)
 
 
 def variance_chart(ratio: float, shift: float, simulated: Mapping[float, float]) -> Figure:

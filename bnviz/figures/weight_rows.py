@@ -17,7 +17,7 @@ X_TITLE, Y_TITLE = "Weight ÷ mean weight", "Share"
 _BINS = 48
 _LIGHTEST = -8  # lighter samples count for nothing, and share the first bin
 _HEIGHT = 0.5  # of a row; its label takes the rest
-_POOR_ESS = 0.01  # of the samples that were started
+_POOR_ESS = 0.005  # of the work
 
 
 class WeightRow(NamedTuple):
@@ -26,13 +26,13 @@ class WeightRow(NamedTuple):
     histogram: Histogram
     ess: float | None
     largest_share: float | None  # of one sample with its copies
-    started: int  # rejected samples count, and copies do not
+    work: float
 
     @classmethod
     def of(cls, run: RunView, label: str, colour: str) -> "WeightRow":
         histogram = run.diagnostics.histogram or Histogram(0, 1, [], [], run.zeros)
-        started = run.samples + (run.control.rejected - run.control.copies if run.control else 0)
-        return cls(label, colour, histogram, run.ess, run.diagnostics.largest_share, started)
+        work = (run.curve[-1].work if run.curve else None) or run.samples
+        return cls(label, colour, histogram, run.ess, run.diagnostics.largest_share, work)
 
     @property
     def samples(self) -> int:
@@ -40,8 +40,8 @@ class WeightRow(NamedTuple):
 
     @property
     def worth(self) -> str:
-        """The ESS as a percentage. It is rounded hard, since a chart whose words change cannot glide."""
-        share = (self.ess or 0) / max(self.started, 1)
+        """The ESS over the work. It is rounded hard, since a chart whose words change cannot glide."""
+        share = (self.ess or 0) / max(self.work, 1)
         return f"{np.format_float_positional(100 * share, 1 if share < 0.1 else 2, fractional=False, trim='-')}%"
 
     @property
@@ -110,10 +110,10 @@ def _row_traces(row: WeightRow, edges: Floats, base: int) -> list[Trace]:
 
 def _label(row: WeightRow, base: int) -> dict[str, Any]:
     zeros = row.histogram.zeros / max(row.samples, 1)
-    facts = [f"ESS {row.worth}"] if row.ess else []
+    facts = [f"ESS/work {row.worth}"] if row.ess else []
     facts += ["all weights are 0" if zeros == 1 else f"{min(zeros, 0.99):.0%} weigh 0"] * (zeros >= 0.01)
-    if 0 < (row.ess or 0) < _POOR_ESS * row.started:
-        facts.append("<b>⚠ a few samples decide</b>")
+    if 0 < (row.ess or 0) < _POOR_ESS * row.work:
+        facts.append("<b>⚠ few count</b>")
     text = f"<b>{subscripted(plain(row.label, 32))}</b>  {', '.join(facts)}"
     place = {"xref": "paper", "x": 0, "xanchor": "left", "y": base + _HEIGHT, "yanchor": "bottom", "borderpad": 0}
     return {"text": text, "showarrow": False, "font": {"size": 12, "color": row.colour}, **place}

@@ -89,7 +89,7 @@ def test_under_a_tail_that_the_pilot_misses_the_map_understates_the_gain_but_ran
 def test_the_advice_says_when_control_pays_when_it_does_not_and_when_it_cannot_tell():
     assert "Best at" in bnviz.threshold_map(bnviz.load("andes"), first_scenario("andes"), seed=1).advice
     even = bnviz.threshold_map(GREENHOUSE, seed=1)
-    assert ("No weight control would pay" in even.advice, even.best["control"]) == (True, "none")
+    assert ("Weight control would not pay" in even.advice, even.best["control"]) == (True, "none")
     hard = bnviz.threshold_map(bnviz.load("alarm"), first_scenario("alarm"), "lw", seed=1)
     assert (hard.certain, "too uncertain" in hard.advice, "lookahead" in hard.best) == (False, True, False)
 

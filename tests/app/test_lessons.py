@@ -154,8 +154,8 @@ def test_the_sliders_of_control_do_what_the_lesson_says():
     rejected = [control.count_endings(f"epis-r:alpha_r={alpha}", "rejected") for alpha in (0.0, 0.5, 0.9)]
     split = [control.count_endings(f"epis-s:alpha_s={alpha}", "split") for alpha in (1.0, 0.9, 0.6)]
     assert (0 == rejected[0] < rejected[1] < rejected[2], 0 == split[0] < split[1] < split[2]) == (True, True)
-    assert "are on" in text_of(control.LESSON, 2, lesson_cv_c=3.0)
-    assert "are off" in text_of(control.LESSON, 2, lesson_cv_c=30.0)
+    assert "they are on" in text_of(control.LESSON, 2, lesson_cv_c=3.0)
+    assert "they are off" in text_of(control.LESSON, 2, lesson_cv_c=30.0)
     for (scene, name), index in product(enumerate(control.VALUES), (0, -1)):
         assert f"{control.VALUES[name][index]:g}" in text_of(
             control.LESSON, scene, **{f"lesson_{name}": control.VALUES[name][index]}

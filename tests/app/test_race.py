@@ -14,6 +14,7 @@ from bnviz.app.state.workspace import KEPT_RUNS, Workspace
 from bnviz.app.storage.links import from_link
 from bnviz.app.storage.workspace_file import dump_workspace, read_workspace
 from bnviz.app.views.components.text import explained
+from bnviz.app.views.explore.notices import run_notices
 from bnviz.app.views.explore.run_facts import run_facts
 from bnviz.app.views.learn.examples import Example, finished_run, set_up
 from bnviz.common.glossary import TERMS, split_at_terms
@@ -46,6 +47,7 @@ def test_a_race_gives_all_the_same_work_and_a_row_brings_a_run_back():
     assert [(run.setup.setting.algorithm, run.status) for run in runs] == [(name, "finished") for name in RACERS]
     assert [run.curve[-1].work for run in runs] == pytest.approx([30_000] * 4, rel=0.05)
     assert session.current_run == runs[2]
+    assert re.search(r"Likelihood weighting</dfn> has [\d.]+ times the error", run_notices(session).markup)
     session.show_run(runs[0].number)
     assert (session.current_run, session.workspace.algorithm) == (runs[0], "lw")
     assert (
@@ -129,7 +131,7 @@ def test_histograms_share_an_axis_on_which_mended_weights_look_narrow():
     chart = weight_rows_chart(rows)
     plain, mended = (row.edges[-1] - row.edges[0] for row in rows)
     assert (plain > 4 * mended, rows[1].edges[0] < 0 < rows[1].edges[-1]) == (True, True)
-    assert ["a few samples decide" in note["text"] for note in chart["layout"]["annotations"]] == [False, True]
+    assert ["few count" in note["text"] for note in chart["layout"]["annotations"]] == [False, True]
     assert float(rows[1].worth[:-1]) < 0.5 * 100 * runs[1].ess / runs[1].samples
 
 

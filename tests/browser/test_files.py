@@ -73,9 +73,9 @@ def test_figures_download_and_the_html_one_stands_alone(open_tab, tmp_path):
         return tab.download(tab.plot("network").get_by_role("button", name=kind))
 
     assert figure("PNG").startswith(b"\x89PNG")
-    assert b"Cold_air" in figure("SVG")
+    assert b"Hull_crack" in figure("SVG")
     (tmp_path / "network.html").write_bytes(figure("HTML"))
     offline = tab.context.new_page()
     offline.route("http*://**", lambda route: route.abort())
     offline.goto((tmp_path / "network.html").as_uri())
-    expect(offline.locator(".bnviz-plot")).to_contain_text("Cold_air")
+    expect(offline.locator(".bnviz-plot")).to_contain_text("Hull_crack")

@@ -14,14 +14,14 @@ def enter(tab, label, text):
 
 
 def test_compare_opens_at_work_names_a_winner_and_cancel_keeps_finished_runs(open_tab):
-    tab = open_tab("compare")
+    tab = open_tab("compare?network=greenhouse")
     expect(tab.main).to_contain_text("Finished: 120 runs")
     expect(tab.main).to_contain_text(re.compile("Auto wins.*95% interval.*30 cases, 0 ties"))
     tab.wait_for_figure("standings", "data.length === 4 && data.every((t, k) => !k || t.x[0] > 1.2 * data[k - 1].x[0])")
     tab.press("Export")
     assert len(list(csv.DictReader(tab.download(tab.button("Every run as CSV")).decode().splitlines()))) == 120
     assert "Auto wins" in tab.download(tab.button("Summary as LaTeX")).decode()
-    expect(tab.page.locator("code")).to_contain_text(re.compile("bnviz compare sailboat.*--work 100000"))
+    expect(tab.page.locator("code")).to_contain_text(re.compile("bnviz compare greenhouse.*--work 100000"))
     tab.page.keyboard.press("Escape")
     enter(tab, "Work a run", "3000000")
     tab.press("Start")
@@ -35,6 +35,7 @@ def test_a_sweep_without_effect_offers_its_remedy_and_a_cell_opens_in_explore(op
     tab = open_tab('tune?network=alarm&evidence={"BP":"LOW"}')
     expect(tab.main).to_contain_text("Stopped before the sweep")
     expect(tab.main).to_contain_text("which keeps control off")
+    tab.page.get_by_text("Two parameters").click()
     for label, text in (("Seeds", "6"), ("Values across", "0.5, 0.8"), ("Values upward", "0.98, 1")):
         enter(tab, label, text)
     tab.press("Start")

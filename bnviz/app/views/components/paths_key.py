@@ -9,7 +9,7 @@ _ENTRIES = (
     ("×", GREEN, "rejected"),
     ("━", VERMILLION, "c_s"),
     ("≺", VERMILLION, "split into copies"),
-    ("■", f"{MUTED}66", "where samples lie without weight control"),
+    ("■", f"{MUTED}66", "the middle 50% and 90% without control"),
 )
 
 

@@ -73,7 +73,7 @@ def table_markup(
     def cell(row: int, column: int) -> str:
         tag = "td" if row else "th"
         classes = ["number"] * (column >= text_columns) + ["marked"] * ((row, column) in marked)
-        return f'<{tag} class="{" ".join(classes)}">{typeset(rows[row][column])}</{tag}>'
+        return f'<{tag} class="{" ".join(classes)}">{(typeset if row else explained)(rows[row][column])}</{tag}>'
 
     body = "".join(f"<tr>{''.join(cell(r, c) for c in range(len(row)))}</tr>" for r, row in enumerate(rows))
     label = f"<caption>{escape(title)}</caption>" if title else ""

@@ -58,10 +58,11 @@ def views(session: Session) -> list[str]:
     run = _shown_run(session)
     options = run.setup.setting.in_effect
     found = ["Chains", "R-hat"] if "burn_in" in options else ["Weights"]
-    found += [SAMPLES] * bool(run.number and "rao_blackwell" in options and "burn_in" not in options)
+    found += [SAMPLES] * ("rao_blackwell" in options and "burn_in" not in options)
     found += [ALONG] * ("rao_blackwell" in options and not {"burn_in", "levels"} & options.keys())
-    found += ["Checkpoints"] * (run.control is not None) + ["Learning"] * ("stage_size" in options)
-    return found + [THRESHOLDS] * has_a_map(session.workspace.algorithm)
+    found += ["Learning"] * ("stage_size" in options) + [THRESHOLDS] * has_a_map(session.workspace.algorithm)
+    # It comes with the pilot, and stands last so that it moves no other button.
+    return found + ["Checkpoints"] * (run.control is not None)
 
 
 def view_choice(session: Session) -> Binding:
@@ -139,5 +140,5 @@ def _checkpoint_choice(session: Session, run: RunView) -> Content | str:
         return ""
     count = len(run.control.checkpoints)
     chosen = run.control.checkpoints[_checkpoint(session, count).value]
-    words = f"{chosen.nodes_drawn}: {chosen.rejected:,} rejected, {chosen.split:,} split"
-    return slider("After node", count - 1, _checkpoint(session, count), words)
+    words = f"after node {chosen.nodes_drawn} ({chosen.rejected:,} rejected, {chosen.split:,} split)"
+    return slider("Checkpoint", count - 1, _checkpoint(session, count), words)

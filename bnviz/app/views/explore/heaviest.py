@@ -53,9 +53,8 @@ def heaviest_list(session: Session, run: RunView) -> Content:
     entries = "".join(entry(rank, sample) for rank, sample in enumerate(run.heaviest))
     even = f"With equal weights each would have {_percent(1 / max(run.samples, 1))}."
     if run.control and run.control.copies and run.diagnostics.largest_share:
-        even += (
-            f" Copies are listed singly. With all its copies, one sample has {_percent(run.diagnostics.largest_share)}."
-        )
+        together = _percent(run.diagnostics.largest_share)
+        even += f" Splitting has evened these out, but the copies of one sample together still have {together}."
     heading = caption_markup(f"The heaviest of {run.samples:,} samples, and their shares of the weight. {even}")
     below = caption_markup("Click one to put it on the graph.")
     if chosen and (factors := _factors_task(session, chosen).wait_briefly()).done:

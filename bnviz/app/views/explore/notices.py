@@ -3,20 +3,23 @@
 from collections.abc import Sequence
 
 from bnviz.algorithms.learner import REMEDY_ESS, STARVED
+from bnviz.algorithms.registry import ALGORITHMS
 from bnviz.app.live.content import Act, Content
-from bnviz.app.state.session import Session
+from bnviz.app.state.session import RACERS, Session
 from bnviz.app.tasks.task import Task
 from bnviz.app.views.components.markup import button, panel, tag
 from bnviz.app.views.components.text import Notice, notice_markup
 from bnviz.app.views.shell import compile_notices
 from bnviz.errors import ImpossibleEvidenceError
 from bnviz.exact.solve import Posterior
+from bnviz.figures.error_chart import curves_of
 from bnviz.runs.record import RunView
 from bnviz.sampling.diagnostics.checks import underestimation
 from bnviz.sampling.run import NO_WEIGHT
 
 _LINES, _LINE_LENGTH = 3, 85
-_SMALL_NETWORK = 20  # nodes; a checkpoint costs as much as drawing most of them
+_CLOSE = 1.5  # one seed cannot tell errors apart whose ratio is below this
+_TO_LEARN = "New to this? The course starts from zero."
 _REMEDIES = {"cv_c": ("Turn control on", 0), "min_ess": ("Temper the weights", REMEDY_ESS)}
 
 
@@ -25,14 +28,15 @@ def run_notices(session: Session, more: Sequence[Notice] = ()) -> Content:
     run, reference = session.current_run, session.reference()
     found = [*compile_notices(session), *_findings(session, run, reference), *more]
     hints = _hints(run, reference.result is not None)
-    if run and run.control and run.control.active and len(session.network) <= _SMALL_NETWORK:
-        hints.insert(0, "On so small a network, weight control costs about what it saves. Try andes.")
     for hint in hints:
         texts = [*(text for _, text in (*found, *session.messages)), hint]
         found += [("hint", hint)] * (sum(1 + len(text) // _LINE_LENGTH for text in texts) <= _LINES)
     found = [(kind, text) for kind, text in found if not session.presenting or kind not in ("hint", "success")]
 
     def mend(click: Act) -> None:
+        if "page" in click:
+            session.redraw("Learn")
+            return
         if "algorithm" in click:
             session.set_algorithm(click["algorithm"])
         else:
@@ -40,6 +44,8 @@ def run_notices(session: Session, more: Sequence[Notice] = ()) -> Content:
         session.start_run(0)
 
     def control(text: str) -> str:
+        if text == _TO_LEARN:
+            return button("Learn", {"page": True})
         if run is None or run.setup != session.workspace.setup:
             return ""
         if NO_WEIGHT in text and session.workspace.algorithm != "auto":
@@ -54,9 +60,9 @@ def run_notices(session: Session, more: Sequence[Notice] = ()) -> Content:
 
 def _remedy(warning: str) -> str | None:
     """The parameter that mends what the warning speaks of."""
-    if warning.startswith("Weight control is switched off"):
+    if "Weight control is switched off" in warning:
         return "cv_c"
-    return "min_ess" if warning.startswith(STARVED) and "min_ess=" in warning else None
+    return "min_ess" if STARVED in warning and "min_ess=" in warning else None
 
 
 def _findings(session: Session, run: RunView | None, reference: Task[Posterior]) -> list[Notice]:
@@ -64,6 +70,9 @@ def _findings(session: Session, run: RunView | None, reference: Task[Posterior])
     if isinstance(reference.error, ImpossibleEvidenceError):
         return [("error", str(reference.error))]
     found = _about_run(run) if run else []
+    if run and len({other.setup.setting.algorithm for other in session.runs()}) > 1:
+        title = ALGORITHMS[run.setup.setting.algorithm].title
+        found = [(kind, f"{title}: {text}") for kind, text in found] + _race_result(session)
     if reference.error:
         found.append(("info", f"No exact reference, so errors are estimates. {reference.error}"))
     elif not reference.done:
@@ -73,6 +82,22 @@ def _findings(session: Session, run: RunView | None, reference: Task[Posterior])
     if run and run.setup != session.workspace.setup:
         found.append(("info", f"On screen: {run.setup.setting.label}. Press Run to add the new set-up."))
     return sorted(found, key=lambda notice: ("error", "warning", "info", "success").index(notice[0]))
+
+
+def _race_result(session: Session) -> list[Notice]:
+    """Once each racer's last run has finished, all on the same budget and seed."""
+    curves = [
+        c for c in curves_of(session.runs(), exact=True) if c.is_latest and c.run.setup.setting.algorithm in RACERS
+    ]
+    terms = {(c.run.status, c.run.setup.budget, c.run.setup.seed, c.run.edition) for c in curves}
+    errors = sorted((c.error, ALGORITHMS[c.run.setup.setting.algorithm].title) for c in curves if c.error)
+    if len(errors) < len(RACERS) or len(terms) > 1 or curves[0].run.status != "finished":
+        return []
+    (least, best), (most, worst) = errors[0], errors[-1]
+    if most < _CLOSE * least:
+        return [("info", "All four errors are close. Compare can rank the samplers over many seeds.")]
+    others = " The other three are close." * (errors[-2][0] < _CLOSE * least)
+    return [("info", f"{worst} has {most / least:,.{int(most < 10 * least)}f} times the error of {best}.{others}")]
 
 
 def _about_run(run: RunView) -> list[Notice]:
@@ -93,7 +118,7 @@ def _hints(run: RunView | None, exact: bool) -> list[str]:
         return [
             "A sampler estimates these probabilities from random samples.",
             "Press Race to see four samplers try, or Step to watch one sample being drawn.",
-            "New to this? The Learn page starts from zero.",
+            _TO_LEARN,
         ]
     hints = ["Set-up comes first, and counts as work too…"] * (run.status == "running" and not run.samples)
     if run.setup.setting.in_effect.get("rao_blackwell"):

@@ -28,7 +28,7 @@ def run_list(session: Session, curves: Sequence[Curve]) -> Content:
         else:
             session.show_run(click["run"])
 
-    limit = f'<i class="limit"></i>{explained("Sampling limit")}'
+    limit = f'<b>Run</b><i class="limit"></i>{explained("sampling limit")}'
     numbers = "".join(tag("th", explained(name), class_="number") for name in ("Error", "ESS", "Work"))
     current = session.current_run
     rows = "".join(_row(curve, current is not None and curve.run.number == current.number) for curve in curves)

@@ -16,7 +16,7 @@ from bnviz.figures.thresholds import X_TITLE, Y_TITLE, threshold_chart
 THRESHOLDS = "Thresholds"
 
 _SIDES = "No lookahead", "Lookahead"
-_LEGEND = "Predicted error over that without control. The frame is your setting, and the ring the best."
+_LEGEND = "Each cell is the predicted error ÷ the error without control, so below 1 is better."
 
 
 def thresholds(session: Session) -> Content:
@@ -44,7 +44,9 @@ def thresholds(session: Session) -> Content:
     figure = threshold_chart(prediction, lookahead, present if is_present else None)
     switch = Choices("Partial weights", sides, side.value) if len(sides) > 1 else None
     chart = plot("thresholds", figure, _LEGEND, clicked, switch, share=1.5, least=215)
-    return joined(chart, caption_markup(f"{prediction.advice} {_LEGEND}"))
+    marks = {"rect": " The frame is your setting.", "circle": " The ring is the best."}
+    key = "".join(marks[shape["type"]] for shape in figure["layout"]["shapes"])
+    return joined(chart, caption_markup(f"{_LEGEND}{key} {prediction.advice}"))
 
 
 def _prediction_task(session: Session) -> Task[Prediction]:

@@ -45,7 +45,7 @@ def count_endings(setting: str, ending: str) -> int:
 
 
 def _with_key(setting: str) -> Content:
-    chart = along_the_draw(paths_of(setting), GREENHOUSE.query.network)
+    chart = along_the_draw(paths_of(setting), None)
     return joined(plot("control", chart, "Partial weights along the draw"), paths_key())
 
 
@@ -53,9 +53,9 @@ def _rejecting(session: Session) -> Scene:
     alpha, sliders = _slider(session, "alpha_r", 0.5)
     setting = f"epis-r:alpha_r={alpha.value}"
     text = (
-        "Each line is one sample's weight as its nodes are drawn. α_r places the threshold c_r: that share of the "
-        f"pilot's samples lies below it. A higher α_r rejects more. At α_r = {alpha.value:g}, "
-        f"{count_endings(setting, 'rejected')} of the {count_families(setting)} samples shown are rejected."
+        "Each line is a sample's weight as it is drawn. A short trial run, the pilot, sets c_r at each checkpoint so "
+        f"that the share α_r of its samples lies below. At α_r = {alpha.value:g}, the checkpoints together reject "
+        f"{count_endings(setting, 'rejected')} of these {count_families(setting)} samples; equal ones overlap."
     )
     return Scene(text, _with_key(setting), sliders)
 
@@ -79,15 +79,13 @@ def _switch(session: Session) -> Scene:
     limit, sliders = _slider(session, "cv_c", 3.0)
     plain, run = (finished_run(GREENHOUSE.under(name), BUDGET) for name in ("epis", f"asrepis:cv_c={limit.value}"))
     assert run.control is not None
-    verdict = "reaches it, so both rules are on" if run.control.active else "is below it, so both rules are off"
+    spread, verdict = compact(run.control.pilot_cv2), "on" if run.control.active else "off"
+    rows = [WeightRow.of(plain, "EPIS-BN", BLUE), WeightRow.of(run, f"ASREPIS-BN, pilot cv² {spread}", GREEN)]
     text = (
-        "Checkpoints cost work, which is wasted if the weights are even already. So cv_c is a switch. With cv_c = "
-        f"{limit.value:g}, the pilot's cv² of {compact(run.control.pilot_cv2)} {verdict}."
+        "Both rules even the weights out, but they cost work, which on a small network can outweigh the gain. So the "
+        f"pilot measures how uneven the weights are, as cv² = {spread}, and the rules apply only if that reaches cv_c. "
+        f"With cv_c = {limit.value:g} they are {verdict}."
     )
-    rows = [
-        WeightRow.of(plain, "EPIS-BN", BLUE),
-        WeightRow.of(run, f"ASREPIS-BN, pilot cv² {compact(run.control.pilot_cv2)}", GREEN),
-    ]
     return Scene(text, plot("weights", weight_rows_chart(rows), "The weights without and with control"), sliders)
 
 

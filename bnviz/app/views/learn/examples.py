@@ -17,6 +17,7 @@ from bnviz.runs.record import RunSetup, RunView
 from bnviz.runs.recorder import Recorder
 from bnviz.runs.stepping.stepper import Stepper
 from bnviz.sampling.budget import Budget
+from bnviz.sampling.estimate import Estimate
 from bnviz.sampling.snapshot import Remarks, Sums
 
 
@@ -41,8 +42,9 @@ class Example:
     def node(self, name: str) -> int:
         return sample_network(self.sample).index[name]
 
-    def chance(self, marginals: Floats | list[float], name: str) -> float:
+    def chance(self, marginals: Floats | list[float] | None, name: str) -> float:
         """Of the node's first state, which is "yes" in these networks."""
+        assert marginals is not None
         return float(marginals[sample_network(self.sample).offsets[self.node(name)]])
 
     def exact_chance(self, name: str) -> float:
@@ -70,6 +72,12 @@ def finished_run(example: Example, budget: Budget) -> RunView:
     assert isinstance(snapshot.source, Sums)
     view = recorder.view(snapshot, exact_answer(example.under("lw", 1)))
     return replace(view, status="finished", heaviest=heaviest_samples(snapshot.source))
+
+
+def final_estimate(example: Example, samples: int) -> Estimate:
+    """Far quicker than a whole record."""
+    *_, last = Setting.parse(example.setting).start(example.query, Budget(samples), example.seed, threads=1)
+    return last.estimate
 
 
 @lru_cache(maxsize=200)

@@ -19,7 +19,7 @@ from bnviz.figures.style import BLUE, FAINT, VERMILLION
 from bnviz.figures.weight_rows import WeightRow, weight_rows_chart
 from bnviz.proposals.epis import epis_proposal
 
-EXAMPLE = TROUBLES.under("epis")
+EXAMPLE = TROUBLES.under("epis:epsilon=0")
 ROOTS = ("Storm", "Low_oil", "Bad_compass", "Hull_crack")
 
 _ROUNDS = range(int(PARAMETERS["lbp_steps"].default or 0) + 1)
@@ -79,8 +79,8 @@ def _histograms(_: Session) -> Scene:
     plain, leaning = finished_run(TROUBLES, BUDGET), finished_run(EXAMPLE, BUDGET)
     rows = [WeightRow.of(plain, "Likelihood weighting", VERMILLION), WeightRow.of(leaning, "EPIS-BN", BLUE)]
     text = (
-        "The samples now lie much nearer to their weight, so far more of them count. The effective sample size rises "
-        f"from {rows[0].worth} of the samples to {rows[1].worth}."
+        "Under EPIS-BN, many more samples (bars) lie where the weight is (outline), so many more of them count. In "
+        f"this run the ESS rises from {rows[0].worth} of the work to {rows[1].worth}."
     )
     return Scene(text, plot("weights", weight_rows_chart(rows), "The weights of the two samplers"))
 

@@ -37,8 +37,9 @@ def first_with_fate(fate: str) -> Example:
 
 def _passes(session: Session) -> Scene:
     text = (
-        "Uneven weights can also be mended on the way. At a checkpoint, a sample's weight so far is compared with two "
-        "thresholds, c_r and c_s. Follow this one: it lies between them, and passes."
+        "Uneven weights can also be mended on the way. The car will not start, and q draws each fault fairly often. "
+        "At a checkpoint the weight so far meets two thresholds, c_r and c_s, which a trial run has set. Follow this "
+        "sample: it passes both."
     )
     return node_by_node(session, first_with_fate("passes"), text)
 

@@ -8,12 +8,11 @@ from bnviz.app.state.read_only_session import Binding
 from bnviz.app.state.session import Session
 from bnviz.app.views.components.markup import value_slider
 from bnviz.app.views.components.plot import plot
-from bnviz.app.views.learn.examples import TROUBLES, finished_run
+from bnviz.app.views.learn.examples import TROUBLES, final_estimate
 from bnviz.app.views.learn.lesson import Lesson, Scene
 from bnviz.common.arrays import Floats
 from bnviz.figures.cards import percent
 from bnviz.figures.lessons import seeds_chart
-from bnviz.sampling.budget import Budget
 from bnviz.sampling.estimate import INTERVAL_FACTOR
 
 NODE, SEEDS, SIZES = "Hull_crack", range(1, 21), (1000, 10_000, 100_000)
@@ -26,9 +25,9 @@ def under_seeds(samples: int) -> tuple[dict[str, Floats], dict[str, Floats]]:
     """Each sampler's estimates, and half the widths of their intervals."""
     estimates, margins = {}, {}
     for title, name in _SAMPLERS.items():
-        runs = [finished_run(TROUBLES.under(name, seed), Budget(samples)) for seed in SEEDS]
-        estimates[title] = np.array([TROUBLES.chance(run.marginals or [], NODE) for run in runs])
-        margins[title] = INTERVAL_FACTOR * np.array([TROUBLES.chance(run.stderr or [], NODE) for run in runs])
+        runs = [final_estimate(TROUBLES.under(name, seed), samples) for seed in SEEDS]
+        estimates[title] = np.array([TROUBLES.chance(run.marginals, NODE) for run in runs])
+        margins[title] = INTERVAL_FACTOR * np.array([TROUBLES.chance(run.stderr, NODE) for run in runs])
     return estimates, margins
 
 

@@ -29,8 +29,9 @@ def _densities(session: Session) -> Scene:
     cut = _cut(session)
     missed = 1 - thick_tails.mass_within(cut.value, thick_tails.TARGET_SIGMA)
     text = (
-        "Weights work for curves too. We want the area under the blue target, and draw from the orange proposal. It "
-        f"is cut off at ±{cut.value:g}, so it never reaches the shaded {percent(missed)} of the target."
+        "Curves show the idea more plainly. The blue target stands for the posterior, and the orange proposal for q. "
+        f"This proposal is cut off at ±{cut.value:g}, so it never draws from the shaded {percent(missed)} of the "
+        "target."
     )
     chart = plot("densities", densities_chart(cut.value), "The target and the proposal")
     return Scene(text, chart, [value_slider("Cut off at ±", CUTS, cut)])
@@ -40,8 +41,8 @@ def _running(session: Session) -> Scene:
     cut = _cut(session)
     found = _estimates(cut.value)
     text = (
-        f"The weights are nearly equal, so the estimate settles fast and looks sound. With the cut at ±{cut.value:g} "
-        f"it settles on {found[-1]:.4f}, while the true area is 1. No weight can make up for what is never drawn."
+        "The mean weight should give the area under the target, which is 1. It settles fast and looks sound, but with "
+        f"the cut at ±{cut.value:g} it settles on {found[-1]:.4f}. No weight can make up for what is never drawn."
     )
     chart = plot("estimates", running_estimate_chart(found, cut.value), "The running estimate")
     return Scene(text, chart, [value_slider("Cut off at ±", CUTS, cut)])

@@ -25,7 +25,7 @@ MASSES, SIMULATED = (1e-6, 1e-5, 1e-4, 1e-3), 20_000
 
 def _shape(session: Session) -> tuple[Binding, Binding, list[Content]]:
     width, shift = session.choice("lesson_width", 0.5, WIDTHS), session.choice("lesson_shift", 0.5, SHIFTS)
-    return width, shift, [value_slider("Width r", WIDTHS, width), value_slider("Offset", SHIFTS, shift)]
+    return width, shift, [value_slider("Width r", WIDTHS, width), value_slider("Moved right by", SHIFTS, shift)]
 
 
 def _densities(session: Session) -> Scene:
@@ -34,9 +34,9 @@ def _densities(session: Session) -> Scene:
     target = thick_tails.normal_density(x, 0, 1)
     heavy = target[target > lessons.HEAVY_WEIGHT * thick_tails.normal_density(x, shift.value, width.value)].sum()
     text = (
-        "A weight is the target's height over the proposal's. Where the proposal's tail is thinner, the weights are "
-        f"large and rarely drawn. At width {width.value:g}, {percent(heavy / target.sum())} of the target lies where "
-        f"they pass {lessons.HEAVY_WEIGHT}."
+        "A weight is the target's height over the proposal's. A curve's tails are its low, outer ends, and where the "
+        f"proposal's are thinner, the weights are large and rarely drawn. At width {width.value:g}, "
+        f"{percent(heavy / target.sum())} of the target lies where they pass {lessons.HEAVY_WEIGHT}."
     )
     chart = lessons.two_normals_chart(width.value, shift.value)
     return Scene(text, plot("densities", chart, "The target and the proposal"), sliders)
@@ -51,9 +51,9 @@ def _variance(session: Session) -> Scene:
     width, shift, sliders = _shape(session)
     simulated, true = _simulated(shift.value), thick_tails.weight_variance(width.value, shift.value)
     text = (
-        "A proposal that is too wide raises the variance of the weights slowly. One that is narrower than 1/√2 makes "
-        f"it infinite. At width {width.value:g} it is {compact(true) if isfinite(true) else 'infinite'}, and "
-        f"{SIMULATED:,} samples show {compact(simulated[width.value])}."
+        "A wide proposal raises the variance of the weights slowly, but one under 1/√2 of the target's width makes it "
+        f"infinite. At width {width.value:g} it is {compact(true) if isfinite(true) else 'infinite'}. A run measures "
+        f"{compact(simulated[width.value])}, and never more than the weights that it happens to draw."
     )
     chart = lessons.variance_chart(width.value, shift.value, simulated)
     return Scene(text, plot("variance", chart, "The variance of the weights"), sliders)
@@ -77,9 +77,9 @@ def _scenarios() -> Floats:
 
 def _network(_: Session) -> Scene:
     text = (
-        "A network has tails too. A scenario gives every node a state, and its probability is a product of many "
-        f"factors. In the medical network HEPAR II these probabilities span {np.ptp(_scenarios()):.0f} powers of ten, "
-        "and their logarithms are close to normal."
+        "Why does this bear on networks? The probability of a whole sample is a product of many factors, so its "
+        f"logarithm follows such a bell curve. In the medical network HEPAR II it spans {np.ptp(_scenarios()):.0f} "
+        "powers of ten, and a q that neglects either end has a thin tail."
     )
     return Scene(text, plot("joint", lessons.log_joint_chart(_scenarios(), "HEPAR II"), "Log joint probabilities"))
 

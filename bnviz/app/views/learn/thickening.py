@@ -8,14 +8,14 @@ from bnviz.algorithms.parameters import show
 from bnviz.app.state.session import Session
 from bnviz.app.views.components.markup import value_slider
 from bnviz.app.views.components.plot import plot
-from bnviz.app.views.learn.examples import TROUBLES, finished_run, set_up
+from bnviz.app.views.learn.examples import TROUBLES, exact_answer, final_estimate, set_up
 from bnviz.app.views.learn.leaning import rows_of_root
 from bnviz.app.views.learn.lesson import Lesson, Scene
 from bnviz.common.arrays import Floats
 from bnviz.common.notation import compact
 from bnviz.figures.cards import percent
 from bnviz.figures.lessons import bars_chart, spread_chart
-from bnviz.sampling.budget import Budget
+from bnviz.model.metrics import hellinger
 
 STRENGTHS = {
     "epsilon": (0.0, 0.006, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5),
@@ -23,7 +23,7 @@ STRENGTHS = {
 }
 
 _SYMBOLS = {"epsilon": "ε", "temperature": "T"}
-_BUDGET, _SEEDS = Budget(10_000), range(1, 16)
+_SAMPLES, _SEEDS = 10_000, range(1, 16)
 
 
 def _row(session: Session) -> Scene:
@@ -50,8 +50,14 @@ def _row(session: Session) -> Scene:
 def thickening_errors(name: str) -> Floats:
     """By [strength, seed]."""
     settings = [f"epis:{'epsilon=0,' * (name != 'epsilon')}{name}={strength}" for strength in STRENGTHS[name]]
-    runs = [[finished_run(TROUBLES.under(setting, seed), _BUDGET) for seed in _SEEDS] for setting in settings]
-    return np.array([[run.curve[-1].hellinger for run in row] for row in runs])
+    query, exact = TROUBLES.query, exact_answer(TROUBLES).marginals
+
+    def error(setting: str, seed: int) -> float:
+        marginals = final_estimate(TROUBLES.under(setting, seed), _SAMPLES).marginals
+        assert marginals is not None
+        return hellinger(query, marginals, exact)
+
+    return np.array([[error(setting, seed) for seed in _SEEDS] for setting in settings])
 
 
 def _errors(name: str, opening: str) -> Scene:

@@ -59,9 +59,9 @@ def _histograms(_: Session) -> Scene:
     runs = runs_by_observations()
     rows = [WeightRow.of(run, counted(len(run.setup.evidence), "observation"), VERMILLION) for run in runs]
     text = (
-        "With each observation, the samples (bars) part further from their weight (outline). The effective sample "
-        f"size says how many equal samples they are worth: {rows[0].worth} as many under one observation, and "
-        f"{rows[-1].worth} under three."
+        "The bars show where most samples are, and the outline where most of the weight is. With each observation, "
+        f"fewer samples on the right hold the weight. The effective sample size, ESS, falls from {rows[0].worth} of "
+        f"the work to {rows[-1].worth}."
     )
     return Scene(text, plot("weights", weight_rows_chart(rows), "The weights under more and more evidence"))
 

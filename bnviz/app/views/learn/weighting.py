@@ -15,8 +15,9 @@ SAMPLES = 10_000
 
 def _one(session: Session) -> Scene:
     text = (
-        "Likelihood weighting discards nothing. It draws the other nodes from tables q, which here are the network's "
-        "own tables P. It does not draw Late: the chance that Late would have come out as seen is the sample's weight."
+        "Likelihood weighting discards nothing. It does not draw Late: the chance that Late would have come out as "
+        "seen becomes the sample's weight. The tables q that it draws from are the network's own, P, so the factor "
+        "P / q is 1 until a later lesson."
     )
     return node_by_node(session, LATE, text)
 

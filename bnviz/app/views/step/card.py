@@ -131,12 +131,14 @@ def _check(event: Check, log_after: float) -> str:
     if event.copies > 1:
         split = _line(f"Split into {event.copies:,} copies that weigh {after} each.", "weight")
         return _line(f"{subject} {weight} is above c_s = {high}.") + split
-    rules = [f"not below c_r = {low}"] * (event.log_reject > -inf) + [f"not above c_s = {high}"] * (
-        event.log_split < inf
-    )
-    return _line(f"{subject} {weight} is {' and '.join(rules) or 'under no rule here'}.") + _line(
-        "It passes.", "weight"
-    )
+    sides = (("c_r", event.log_reject, "above"), ("c_s", event.log_split, "below"))
+    rules = [
+        f"equal to {name}" if abs(level - event.log_judged) <= TIE else f"{side} {name} = {from_log(level)}"
+        for name, level, side in sides
+        if abs(level) < inf
+    ]
+    words = f"{subject} {weight} is {' and '.join(rules) or 'under no rule here'}."
+    return _line(words) + _line("It is neither too light nor too heavy, so it passes.", "weight")
 
 
 def _move(stepper: Stepper, event: Move) -> tuple[str, str]:
