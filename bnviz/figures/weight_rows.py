@@ -16,7 +16,7 @@ X_TITLE, Y_TITLE = "Weight ÷ mean weight", "Share"
 
 _BINS = 48
 _LIGHTEST = -8  # lighter samples count for nothing, and share the first bin
-_HEIGHT = 0.5  # of a row; its label takes the rest
+_LABEL = 0.125  # of the whole chart's height; the bars take the rest of their row
 _POOR_ESS = 0.005  # of the work
 
 
@@ -63,18 +63,19 @@ def weight_rows_chart(rows: Sequence[WeightRow]) -> Figure:
         return empty(X_TITLE, Y_TITLE, "The weights will appear here")
     low = max(floor(min(-2, *(row.edges[0] for row in rows))), _LIGHTEST)
     high = ceil(max(2, *(max(row.edges[-1], (row.heaviest or 0) + 0.2) for row in rows)))
+    height = max(1 - _LABEL * len(rows), 0.5)
     edges = np.linspace(low, high, _BINS + 1)
     traces = [_key("samples", MUTED, "square"), _key("their weight", INK, "square-open")]
     traces.append(_key("heaviest", INK, "triangle-up"))
     for base, row in enumerate(reversed(rows)):
-        traces += _row_traces(row, edges, base)
+        traces += _row_traces(row, edges, base, height)
     powers = range(low + low % 2, high + 1, 2) if high - low > 7 else range(low, high + 1)
     ticks = [("≤" if power == _LIGHTEST else "") + _power(power) for power in powers]
     return figure(
         traces,
         axis(X_TITLE, range=[low, high], tickvals=[*powers], ticktext=ticks, tickangle=0, fixedrange=True),
         axis(Y_TITLE, range=[-0.08, len(rows)], tickvals=[*range(len(rows))], showticklabels=False, fixedrange=True),
-        annotations=[_label(row, base) for base, row in enumerate(reversed(rows))],
+        annotations=[_label(row, base + height) for base, row in enumerate(reversed(rows))],
         margin={"l": 28, "r": 16, "t": 26, "b": 38},
     )
 
@@ -88,13 +89,13 @@ def _key(name: str, colour: str, symbol: str) -> Trace:
     return line(name, [None], [None], colour, mode="markers", marker=marker)
 
 
-def _row_traces(row: WeightRow, edges: Floats, base: int) -> list[Trace]:
+def _row_traces(row: WeightRow, edges: Floats, base: int, height: float) -> list[Trace]:
     def rebinned(masses: Floats) -> Floats:
         return np.diff(np.r_[0, np.interp(edges[1:], row.edges, np.r_[0, np.cumsum(masses)])])
 
     samples = rebinned(np.array(row.histogram.counts) / max(row.samples, 1))
     weights = rebinned(np.array(row.histogram.shares))
-    scale, x = _HEIGHT / (max(samples.max(), weights.max()) or 1), np.repeat(edges, 2).round(3).tolist()
+    scale, x = height / (max(samples.max(), weights.max()) or 1), np.repeat(edges, 2).round(3).tolist()
 
     def outline(shares: Floats) -> list[float]:
         return (base + np.r_[0, np.repeat(scale * shares, 2), 0]).round(3).tolist()
@@ -108,12 +109,12 @@ def _row_traces(row: WeightRow, edges: Floats, base: int) -> list[Trace]:
     ]
 
 
-def _label(row: WeightRow, base: int) -> dict[str, Any]:
+def _label(row: WeightRow, y: float) -> dict[str, Any]:
     zeros = row.histogram.zeros / max(row.samples, 1)
     facts = [f"ESS/work {row.worth}"] if row.ess else []
     facts += ["all weights are 0" if zeros == 1 else f"{min(zeros, 0.99):.0%} weigh 0"] * (zeros >= 0.01)
     if 0 < (row.ess or 0) < _POOR_ESS * row.work:
         facts.append("<b>⚠ few count</b>")
     text = f"<b>{subscripted(plain(row.label, 32))}</b>  {', '.join(facts)}"
-    place = {"xref": "paper", "x": 0, "xanchor": "left", "y": base + _HEIGHT, "yanchor": "bottom", "borderpad": 0}
+    place = {"xref": "paper", "x": 0, "xanchor": "left", "y": y, "yanchor": "bottom", "borderpad": 0}
     return {"text": text, "showarrow": False, "font": {"size": 12, "color": row.colour}, **place}

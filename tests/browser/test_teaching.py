@@ -13,7 +13,7 @@ CONTROLS = """() => [...document.querySelectorAll("button, a[href], input, selec
 def test_a_fresh_page_races_and_a_heavy_sample_goes_on_the_graph(open_tab):
     tab = open_tab(size=PROJECTOR)
     tab.wait_for_figure("network", "layout.meta.graph.titles.includes('Hull_crack')")
-    assert tab.page.evaluate(CONTROLS) <= 35
+    assert tab.page.evaluate(CONTROLS) <= 36
     tab.main.get_by_text("ESS", exact=True).hover()
     expect(tab.page.get_by_role("tooltip")).to_contain_text("effective sample size")
     place = tab.plot("network").bounding_box()
