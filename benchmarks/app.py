@@ -102,7 +102,7 @@ def munin(browser: Any, address: str) -> Iterator[tuple[str, float]]:
     """Uploaded, with 25 random leaves observed."""
     if not (path := DATA / "networks" / "munin.bif.gz").is_file():
         raise MissingData(f"{path} is absent.")
-    network, random, tab = bnviz.load(path), np.random.default_rng(1), Tab(browser, address).open()
+    network, random, tab = bnviz.load(path), np.random.default_rng(1), Tab(browser, address).open("?samples=100000")
     evidence = random_evidence(network, random_nodes(network, 25, random, True), random, False)
     tab.upload(path.name, path.read_bytes())
     tab.upload("evidence.json", json.dumps(evidence).encode(), 1)

@@ -27,6 +27,7 @@ from bnviz.errors import (
 if TYPE_CHECKING:
     from bnviz.api.files import load, load_cases, load_evidence, save
     from bnviz.api.inference import infer, sample
+    from bnviz.api.own_sampler import sampler
     from bnviz.api.refractoring import RefractorResult, refractor
     from bnviz.api.results import Result
     from bnviz.api.studies import StudyReport, compare, tune
@@ -56,6 +57,7 @@ __all__ = [
     "load_evidence",
     "refractor",
     "sample",
+    "sampler",
     "save",
     "threshold_map",
     "to_pgmpy",
@@ -66,6 +68,7 @@ _HOMES = {
     "api.files": ("load", "load_cases", "load_evidence", "save"),
     "formats.networks.pgmpy_models": ("from_pgmpy", "to_pgmpy"),
     "api.inference": ("infer", "sample"),
+    "api.own_sampler": ("sampler",),
     "model.network": ("Network",),
     "api.refractoring": ("RefractorResult", "refractor"),
     "api.results": ("Result",),
@@ -76,6 +79,8 @@ _HOMES = {
 
 def __getattr__(name: str) -> object:
     """The first use of a public name imports them all. Until then, importing a light submodule stays quick."""
+    if name == "__version__":
+        return import_module("importlib.metadata").version("bnviz")
     if name not in __all__:
         raise AttributeError(f"module 'bnviz' has no attribute {name!r}")
     for home, names in _HOMES.items():

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
-from bnviz.algorithms.parameters import PARAMETERS, Options, Value
+from bnviz.algorithms.parameters import PARAMETERS, Options, Parameter, Value
 from bnviz.errors import ParameterError, listed, unknown
 from bnviz.model.query import Query
 from bnviz.sampling.budget import Context
@@ -11,6 +12,11 @@ from bnviz.sampling.pilot import CONTROLS
 from bnviz.sampling.snapshot import Snapshot
 
 Runner = Callable[[Query, Options, Context], Iterator[Snapshot]]
+
+
+class OwnCode(NamedTuple):
+    digest: str
+    plugin: str = ""  # the file that defined it, if --plugin loaded one
 
 
 @dataclass(frozen=True)
@@ -24,10 +30,16 @@ class Algorithm:
     parameters: tuple[str, ...] = ()
     presets: Mapping[str, Value] = field(default_factory=dict)  # where its defaults differ from the usual
     draws_samples: bool = True
+    own: tuple[Parameter, ...] = ()  # those of its parameters that a user has declared
+    own_code: OwnCode | None = None  # None for a built-in algorithm
 
     @property
     def defaults(self) -> Options:
-        return {name: self.presets.get(name, p.default) for name, p in PARAMETERS.items() if name in self.parameters}
+        usual = {name: self.presets.get(name, p.default) for name, p in PARAMETERS.items() if name in self.parameters}
+        return {parameter.name: parameter.default for parameter in self.own} | usual
+
+    def parameter(self, name: str) -> Parameter:
+        return next((parameter for parameter in self.own if parameter.name == name), None) or PARAMETERS[name]
 
     def variant(self, name: str, title: str, summary: str, source: str, **presets: Value) -> "Algorithm":
         return replace(
@@ -35,12 +47,12 @@ class Algorithm:
         )
 
     def checked(self, name: str, value: object) -> Value:
-        if name not in PARAMETERS:
+        if name not in PARAMETERS and name not in self.parameters:
             raise ParameterError(unknown("parameter", name, self.parameters or PARAMETERS, self.name))
         if name not in self.parameters:
             taken = listed(self.parameters, 30) or "none"
             raise ParameterError(f"{self.name} has no parameter {name}. It takes {taken}.")
-        return PARAMETERS[name].checked(value)
+        return self.parameter(name).checked(value)
 
     def resolve(self, given: Mapping[str, object]) -> Options:
         """All parameters, checked. Giving a rule's parameter to a preset without control turns that rule on."""

@@ -1,5 +1,6 @@
 """Every parameter, declared once. Widgets, `--set`, validation, sweeps and the reference come from here."""
 
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 from math import isfinite
@@ -38,6 +39,10 @@ class Parameter:
             return "true or false"
         if self.choices:
             return ", ".join(self.choices)
+        if self.kind is str:
+            return "a word"
+        if not isfinite(self.high):
+            return "any whole number" if self.kind is int else "any number"
         return f"{self.low:,.10g} to {self.high:,.10g}" + (", or auto" if self.automatic else "")
 
     @property
@@ -57,14 +62,18 @@ class Parameter:
             if text not in self.choices:
                 raise ParameterError(unknown("value", value, self.choices, self.name))
             return text
+        if self.kind is str and re.fullmatch(r"[\w.+-]{1,40}", str(value).strip()):
+            return str(value).strip()
         if self.kind is bool and text in _SWITCH_WORDS:
             return _SWITCH_WORDS[text]
-        if self.kind is not bool:
+        if self.kind in (int, float):
             with suppress(ValueError):
                 number = float(text)
                 if isfinite(number) and self.low <= number <= self.high and number == self.kind(number):
                     return self.kind(number)
-        kind = {bool: "", int: "a whole number from ", float: "a number from "}[self.kind]
+        kind = {bool: "", int: "a whole number from ", float: "a number from ", str: ""}[self.kind] * isfinite(
+            self.high
+        )
         raise ParameterError(f"{self.name} must be {kind}{self.range_text}, not {quoted(value)}.")
 
 
@@ -72,7 +81,7 @@ def show(value: object) -> str:
     """The text that `checked` reads back."""
     if isinstance(value, float):
         return f"{value:.12g}"
-    return "auto" if value is None else str(value).lower()
+    return "auto" if value is None else value if isinstance(value, str) else str(value).lower()
 
 
 _DECLARED = (
@@ -295,3 +304,8 @@ _DECLARED = (
 )
 
 PARAMETERS = {parameter.name: parameter for parameter in _DECLARED}
+
+
+def symbol_of(name: str) -> str:
+    """A parameter of a user's own sampler goes by its name."""
+    return PARAMETERS[name].symbol if name in PARAMETERS else name

@@ -1,17 +1,18 @@
 """Every algorithm by name, and the one way to start a run."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 
 from bnviz.algorithms import adaptive, backward, deterministic, elimination, epis, mcmc, prior
 from bnviz.algorithms.algorithm import Algorithm
 from bnviz.algorithms.auto.sampler import AUTO
-from bnviz.algorithms.parameters import PARAMETERS, Options, Value, show
-from bnviz.errors import ParameterError, unknown
+from bnviz.algorithms.parameters import Options, Parameter, Value, show, symbol_of
+from bnviz.errors import ParameterError, quoted, unknown
 from bnviz.exact.solve import DEFAULT_MEMORY
 from bnviz.model.query import Query
 from bnviz.model.work import never_cancelled
 from bnviz.sampling.budget import Budget, Context
+from bnviz.sampling.sampler import Collect
 from bnviz.sampling.snapshot import Snapshot
 
 _LISTED = (
@@ -33,7 +34,8 @@ _LISTED = (
     deterministic.LBP,
     deterministic.EXACT,
 )
-ALGORITHMS = {algorithm.name: algorithm for algorithm in _LISTED}
+ALGORITHMS = {algorithm.name: algorithm for algorithm in _LISTED}  # `own/definition.py` adds the user's
+ANY_ALGORITHM = "any"  # for a search
 
 # What other libraries call them.
 _OTHER_NAMES = {
@@ -60,6 +62,18 @@ class Setting:
     parameters: dict[str, Value] = field(default_factory=dict)
 
     @classmethod
+    def of(cls, given: object, more: Mapping[str, object] | None = None) -> "Setting":
+        """From text as `parse` reads it, or from a pair of that and a map of parameters. `more` has the last word."""
+        if isinstance(given, tuple | list):
+            if len(given) != 2 or not isinstance(given[1], Mapping):
+                raise ParameterError(
+                    f"A setting is a name, or a pair like ('epis', {{'epsilon': 0.01}}), not {quoted(given)}."
+                )
+            return cls.of(given[0], {**given[1], **(more or {})})
+        name, _, assignments = str(given).partition(":")
+        return cls.checked(name.strip(), {**parse_assignments(assignments.split(",")), **(more or {})})
+
+    @classmethod
     def checked(cls, algorithm: object, parameters: Mapping[str, object] | None = None) -> "Setting":
         found = find_algorithm(algorithm)
         options = found.resolve(parameters or {})
@@ -68,8 +82,7 @@ class Setting:
     @classmethod
     def parse(cls, text: str) -> "Setting":
         """Read `NAME` or `NAME:PARAMETER=VALUE,PARAMETER=VALUE`."""
-        name, _, assignments = text.partition(":")
-        return cls.checked(name.strip(), parse_assignments(assignments.split(",")))
+        return cls.of(text)
 
     @classmethod
     def for_app(cls, algorithm: str) -> "Setting":
@@ -87,6 +100,9 @@ class Setting:
         options = algorithm.resolve(self.parameters)
         return {name: options[name] for name in algorithm.in_effect(options)}
 
+    def parameter(self, name: str) -> Parameter:
+        return ALGORITHMS[self.algorithm].parameter(name)
+
     @property
     def simplified(self) -> "Setting":
         """The same run, without the parameters that have their defaults or no effect."""
@@ -96,7 +112,7 @@ class Setting:
     @property
     def label(self) -> str:
         """For people: the title, and the parameters by their symbols."""
-        given = (f"{PARAMETERS[name].symbol} = {show(value)}" for name, value in self.parameters.items())
+        given = (f"{symbol_of(name)} = {show(value)}" for name, value in self.parameters.items())
         return ", ".join([ALGORITHMS[self.algorithm].title, *given])
 
     def start(
@@ -107,6 +123,7 @@ class Setting:
         threads: int,
         memory: int = DEFAULT_MEMORY,
         check_cancelled: Callable[[], None] = never_cancelled,
+        collect: Collect | None = None,
     ) -> Iterator[Snapshot]:
         """The clock starts when the first snapshot is asked for, and stands still between snapshots.
 
@@ -116,7 +133,14 @@ class Setting:
         options = algorithm.resolve(self.parameters)
         # A fresh query has none of its tables cut yet, so every run pays for its whole set-up.
         fresh = Query(query.network, query.hard, query.soft)
-        yield from algorithm.run(fresh, options, Context.of(fresh, budget, seed, threads, memory, check_cancelled))
+        context = Context.of(fresh, budget, seed, threads, memory, check_cancelled)
+        yield from algorithm.run(fresh, options, replace(context, collect=collect))
+
+
+def plugin_words(algorithms: Iterable[str]) -> list[str]:
+    """The flags that a command needs to know these algorithms."""
+    files = (code.plugin for name in algorithms if (code := ALGORITHMS[name].own_code) and code.plugin)
+    return [f"--plugin={file}" for file in dict.fromkeys(files)]
 
 
 def parse_assignments(texts: list[str]) -> dict[str, str]:

@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Callable
-from dataclasses import replace
 from math import log
 
 import numpy as np
@@ -13,7 +12,8 @@ from bnviz.errors import ParameterError
 from bnviz.exact.solve import DEFAULT_MEMORY
 from bnviz.model.query import Query
 from bnviz.model.work import never_cancelled
-from bnviz.sampling.budget import Budget, Context
+from bnviz.sampling.budget import Budget
+from bnviz.sampling.sampler import Finished
 from bnviz.sampling.snapshot import Snapshot, Sums
 
 
@@ -28,13 +28,12 @@ def weighted_samples(
     if not algorithm.draws_samples:
         raise ParameterError(f"{algorithm.name} draws no samples. Choose a sampler, such as auto or epis.")
     # Rao-Blackwellised counts leave some nodes undrawn.
-    options = algorithm.resolve(setting.parameters) | {"rao_blackwell": False}
-    pieces: list[tuple[Array, Floats]] = []
+    plain, pieces = Setting(setting.algorithm, setting.parameters | {"rao_blackwell": False}), list[Finished]()
     # One thread keeps the pieces in order.
-    context = replace(Context.of(query, budget, seed, 1, DEFAULT_MEMORY, check_cancelled), collect=pieces.append)
-    last = deque(algorithm.run(query, options, context), maxlen=1)[0]
+    last = deque(plain.start(query, budget, seed, 1, DEFAULT_MEMORY, check_cancelled, pieces.append), maxlen=1)[0]
     assert isinstance(last.source, Sums)
-    states, log_weights = (np.concatenate(column, axis=-1) for column in zip(*pieces, strict=True))
+    states = np.concatenate([piece.states for piece in pieces], axis=1)
+    log_weights = np.concatenate([piece.log_weights for piece in pieces])
     states = states.astype(np.uint16 if max(query.network.cards) > 256 else np.uint8)
     if simplified := last.source.estimator.simplified:
         for node, kept in enumerate(simplified.kept):

@@ -2,9 +2,12 @@
 
 import os
 import secrets
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from numbers import Integral
 
+import numpy as np
+
+from bnviz.algorithms.parameters import Value
 from bnviz.errors import NetworkError, ParameterError, quoted
 from bnviz.formats.evidence.python_values import python_query
 from bnviz.formats.networks.agrum import from_agrum, is_agrum_model
@@ -12,6 +15,9 @@ from bnviz.formats.networks.pgmpy_models import from_pgmpy
 from bnviz.model.network import Network
 from bnviz.model.query import Query
 from bnviz.sampling.sampler import available_cores
+
+SettingLike = str | tuple[str, Mapping[str, Value]]
+Seed = int | np.random.Generator | None
 
 _FOREIGN_ARGUMENTS = {
     "samples": "n n_samples num_samples nsamples sample sample_size size n_iter iterations",
@@ -51,6 +57,8 @@ def refuse_foreign_arguments(parameters: Iterable[str]) -> None:
 
 
 def checked_seed(seed: object) -> int:
+    if isinstance(seed, np.random.Generator):
+        return int(seed.integers(2**31))
     return secrets.randbelow(2**31) if seed is None else _whole("seed", seed, 0)
 
 

@@ -13,12 +13,12 @@ from typing import Any, cast
 
 from bnviz.api.arguments import network_of
 from bnviz.common.arrays import Floats
+from bnviz.editing.text import read_file_or_text
 from bnviz.errors import BnvizError, EvidenceError, NetworkError, StorageError, listed, quoted, unknown
 from bnviz.formats.evidence.case_table import Cases
 from bnviz.formats.evidence.files import one_case, read_cases
 from bnviz.formats.evidence.uai import read_marginals
 from bnviz.formats.networks.export import write_bif, write_xmlbif
-from bnviz.formats.networks.reading import read_network
 from bnviz.formats.sample_networks import catalogue, sample_network
 from bnviz.formats.text.decoding import Source, read_bytes, read_source
 from bnviz.model.network import Network
@@ -33,7 +33,7 @@ def load(source: Source) -> Network:
     Args:
         source: The name of a sample network, such as "asia" or "alarm", or a path or an open file. The format
             is recognised from the content: BIF, XMLBIF, Hugin NET, GeNIe XDSL, UAI, Ergo, Netica DNE, DSC or XBN,
-            plain or gzipped.
+            plain or gzipped, or the text form of the Build page.
 
     Returns:
         The network. Its `notices` say what the reader had to change or leave out.
@@ -56,7 +56,7 @@ def load(source: Source) -> Network:
             raise NetworkError(unknown("sample network or file", source, catalogue()))
     data, name = read_source(source, NetworkError)
     with _naming(name):
-        return read_network(data, name)
+        return read_file_or_text(data, name)
 
 
 def load_evidence(path: Source, network: Network) -> Evidence:

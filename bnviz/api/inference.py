@@ -1,20 +1,21 @@
 """The public functions that run one algorithm."""
 
 import warnings
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from bnviz.algorithms.parameters import Value
 from bnviz.algorithms.registry import Setting
 from bnviz.algorithms.weighted_samples import weighted_samples
-from bnviz.api.arguments import checked_seed, checked_threads, query_from, refuse_foreign_arguments
+from bnviz.api.arguments import Seed, SettingLike, checked_seed, checked_threads, query_from, refuse_foreign_arguments
+from bnviz.api.joint import Row, exact_joint, joint_nodes, joint_rows
 from bnviz.api.results import Recording, Result
 from bnviz.errors import ParameterError, listed
 from bnviz.model.query import Query
 from bnviz.runs.record import RunSetup
 from bnviz.runs.recorder import Recorder
 from bnviz.sampling.budget import Budget
+from bnviz.sampling.joint import JointTally
 from bnviz.sampling.snapshot import Snapshot
 
 if TYPE_CHECKING:
@@ -28,14 +29,15 @@ _CURVE_STEP = 1.25  # each point of the error curve costs a summary, so there ar
 def infer(
     network: object,
     evidence: object = None,
-    algorithm: str = "auto",
+    algorithm: SettingLike = "auto",
     *,
     samples: int | None = None,
     seconds: float | None = None,
     work: float | None = None,
     target_error: float | None = None,
-    seed: int | None = None,
+    seed: Seed = None,
     threads: int | None = None,
+    joint: Sequence[str] | None = None,
     **parameters: Value,
 ) -> Result:
     """Estimate the posterior of every node, and the probability of the evidence, P(e).
@@ -44,13 +46,16 @@ def infer(
         network: A network from `load`, or a Bayesian network of pgmpy or pyAgrum.
         evidence: A map from nodes to states, or a row of a data frame. For soft evidence, give a node a map from
             its states to their likelihoods.
-        algorithm: For example "auto", "lw", "epis", "asrepis", "gibbs" or "exact".
+        algorithm: For example "auto", "lw", "epis", "asrepis", "gibbs" or "exact". It may bring its parameters, as
+            "epis:epsilon=0.01" or ("epis", {"epsilon": 0.01}).
         samples: The number of samples to finish. The default is 100,000.
         seconds: A budget of time, in place of `samples`.
         work: A budget in place of `samples`: the cost of that many plain samples, counted without a clock.
         target_error: Stop as soon as the estimated Hellinger error is this small and can be trusted.
-        seed: With `samples` or `work`, a seed gives the same numbers for any `threads`. It is random by default.
+        seed: With `samples` or `work`, a seed gives the same numbers for any `threads`. It is random by default,
+            and may be a NumPy generator.
         threads: The default is the number of cores.
+        joint: The names of a few nodes, whose joint posterior is then in the result's `joint`.
         **parameters: Parameters of the algorithm, such as `alpha_r=0.5` or `epsilon=0.01`.
 
     Returns:
@@ -67,8 +72,8 @@ def infer(
     """
     query = query_from(network, evidence)
     refuse_foreign_arguments(parameters)
-    setting, budget = Setting.checked(algorithm, parameters), Budget.checked(samples, seconds, target_error, work)
-    request = Request(query, setting, budget, checked_seed(seed), checked_threads(threads))
+    setting, budget = Setting.of(algorithm, parameters), Budget.checked(samples, seconds, target_error, work)
+    request = Request(query, setting, budget, checked_seed(seed), checked_threads(threads), joint)
     recorder = Recorder(query, RunSetup(query.evidence, setting, budget, request.seed))
     recorded = 0
     for last in request.start():
@@ -76,16 +81,16 @@ def infer(
             recorder.add(last)
             recorded = 0 if last.learning else last.samples
     recorder.add(last, final=True)
-    return request.result(last).with_recording(Recording(recorder, last))
+    return request.result(last).with_recording(Recording(recorder, last, request.joint_rows(last)))
 
 
 def sample(
     network: object,
     evidence: object = None,
-    algorithm: str = "auto",
+    algorithm: SettingLike = "auto",
     *,
     samples: int = 1000,
-    seed: int | None = None,
+    seed: Seed = None,
     **parameters: Value,
 ) -> "pd.DataFrame":
     """Draw weighted samples. They follow the posterior only when each is counted with its weight.
@@ -116,7 +121,7 @@ def sample(
 
     query = query_from(network, evidence)
     refuse_foreign_arguments(parameters)
-    setting, budget = Setting.checked(algorithm, parameters), Budget.checked(samples, None, None, None)
+    setting, budget = Setting.of(algorithm, parameters), Budget.checked(samples, None, None, None)
     nodes = query.network.nodes
     if _WEIGHT_COLUMN in query.network.index:
         raise ParameterError(f"A node is named {_WEIGHT_COLUMN}, as the column of weights is. Rename the node.")
@@ -129,18 +134,27 @@ def sample(
     return pd.DataFrame({**columns, _WEIGHT_COLUMN: log_weights})
 
 
-@dataclass(frozen=True)
 class Request:
     """A checked call of `infer`, for callers that watch it run."""
 
-    query: Query
-    setting: Setting
-    budget: Budget
-    seed: int
-    threads: int
+    def __init__(
+        self, query: Query, setting: Setting, budget: Budget, seed: int, threads: int, joint: object = None
+    ) -> None:
+        self.query, self.setting, self.budget, self.seed, self.threads = query, setting, budget, seed, threads
+        self._joint = joint_nodes(query, joint, setting.algorithm)
+        self._joint_tally = JointTally(query, self._joint, seed) if self._joint else None
 
     def start(self) -> Iterator[Snapshot]:
-        return self.setting.start(self.query, self.budget, self.seed, self.threads)
+        collect = self._joint_tally.add if self._joint_tally else None
+        return self.setting.start(self.query, self.budget, self.seed, self.threads, collect=collect)
+
+    def joint_rows(self, last: Snapshot) -> list[Row] | None:
+        if self._joint_tally is None:
+            return None
+        if last.samples:
+            return joint_rows(self.query, self._joint, *self._joint_tally.estimate(last.estimate.ess or last.samples))
+        table = exact_joint(self.query, self._joint)
+        return joint_rows(self.query, self._joint, table, 0 * table)
 
     def result(self, last: Snapshot) -> Result:
         estimate, network = last.estimate, self.query.network

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from bnviz.algorithms.parameters import Value
+from bnviz.api.joint import Row
 from bnviz.common.notation import power_of_ten
 from bnviz.errors import ParameterError, TooCostlyError, unknown
 from bnviz.exact.solve import REFERENCE_MEMORY, solve
@@ -27,7 +28,8 @@ _SHOWN_STATES = 8
 class Recording:
     """What the figures need of a run. The sampler's tables are let go, since people keep many results."""
 
-    def __init__(self, recorder: Recorder, last: Snapshot) -> None:
+    def __init__(self, recorder: Recorder, last: Snapshot, joint: list[Row] | None) -> None:
+        self.joint = joint
         query = Query(last.query.network, last.query.hard, last.query.soft)
         self.last = Snapshot(query, last.estimate, last.seconds)
         self.recorder, self.view = recorder, recorder.view(last, None)
@@ -93,6 +95,14 @@ class Result(_Recorded):
     warnings: list[str]
     notes: list[str]
     work: float | None = None
+
+    @property
+    def joint(self) -> "pd.DataFrame | None":
+        """With `joint=[...]`: a column of state names for each of those nodes, then probability and stderr."""
+        import pandas as pd
+
+        recording: Recording | None = getattr(self, "_recording", None)
+        return pd.DataFrame(recording.joint) if recording and recording.joint else None
 
     def to_frame(self) -> "pd.DataFrame":
         """The posterior as a table.

@@ -3,12 +3,14 @@
 import logging
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from copy import deepcopy
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from bnviz.algorithms.parameters import Value
-from bnviz.algorithms.registry import Setting
-from bnviz.api.arguments import checked_seed, checked_threads, query_from, refuse_foreign_arguments
+from bnviz.api.arguments import Seed, SettingLike, checked_seed, checked_threads, query_from, refuse_foreign_arguments
 from bnviz.api.files import PathLike, load_cases, load_marginals
 from bnviz.errors import ParameterError, StorageError, quoted, unknown
 from bnviz.figures import comparison, tuning
@@ -17,17 +19,16 @@ from bnviz.formats.sample_networks import catalogue, sample_network
 from bnviz.formats.text.decoding import read_bytes
 from bnviz.formats.text.shell_words import command_text
 from bnviz.model.network import Network
-from bnviz.model.query import EvidenceLike
+from bnviz.model.query import Evidence, EvidenceLike
 from bnviz.sampling.budget import Budget
 from bnviz.studies import planning
 from bnviz.studies.batch_run import open_runner, run_plan
 from bnviz.studies.cases.case_set import CaseSet
 from bnviz.studies.cases.files import answered_cases, listed_cases, read_cases, recipe_of
 from bnviz.studies.journal import result_rows
-from bnviz.studies.reports.exports import repeat_command, summary_rows, summary_text
+from bnviz.studies.reports.exports import curve_rows, repeat_command, summary_rows, summary_text
 from bnviz.studies.reports.report import Report
 from bnviz.studies.result import TUNE, Plan, StudyResult
-from bnviz.studies.tuning.search import with_values
 
 _log = logging.getLogger("bnviz")
 
@@ -38,7 +39,9 @@ class StudyReport:
     Attributes:
         verdict: The outcome in words.
         warnings: Sentences to read beside the verdict.
-        best: The winner, or the recommended setting, as text. It is None where there is none.
+        best: The winner, or the recommended setting, as text. It is None where there is none. `infer` and `sample`
+            take it in the place of an algorithm.
+        best_params: That setting's parameters, as keywords for its algorithm.
         command: The shell command that repeats the study.
 
     Example:
@@ -55,6 +58,7 @@ class StudyReport:
         self.verdict: str = " ".join(filter(None, (report.verdict, report.what_mattered)))
         self.warnings: list[str] = [*notices, *report.warnings]
         self.best: str | None = str(best) if best else None
+        self.best_params: dict[str, Value] | None = dict(best.parameters) if best else None
         self.command: str = command_text(repeat_command(result.plan))
 
     def __repr__(self) -> str:
@@ -76,6 +80,20 @@ class StudyReport:
         import pandas
 
         heading, *rows = result_rows(self._result.main, self._result.plan.varied)
+        return pandas.DataFrame(rows, columns=heading)
+
+    @property
+    def cases(self) -> list[Evidence]:
+        """The evidence of each case, in the order of their numbers."""
+        recipe = self._result.plan.cases
+        return deepcopy(list(self._result.case_evidence) or [recipe.evidence] * recipe.count)
+
+    @property
+    def curves(self) -> Any:
+        """A data frame with a comparison's median curves and their bands, as `figure` plots them."""
+        import pandas
+
+        heading, *rows = curve_rows(self._result)
         return pandas.DataFrame(rows, columns=heading)
 
     def table(self, format: str = "markdown") -> str:
@@ -100,7 +118,8 @@ class StudyReport:
 
         Args:
             kind: A comparison has "curves", "ratios", "spread" and "evidence". A tuning has "settings" and
-                "influence". The default is the first of them.
+                "influence", and a search also a slice under the name of each parameter that it varied. The
+                default is the first of them.
 
         Returns:
             A Plotly figure.
@@ -124,20 +143,21 @@ class StudyReport:
             return {
                 "settings": lambda: tuning.tuning_chart(result, report.best),
                 "influence": lambda: tuning.influence_chart(influences),
-            }
+            } | {name: partial(tuning.slice_chart, records, name) for name in tuning.slices(result)}
         against = "seconds" if result.plan.equal == "time" else result.plan.equal
         return {
-            "curves": lambda: comparison.convergence_chart(records, "hellinger", against),
+            "curves": lambda: comparison.convergence_chart(records, "hellinger", against, result.setting_names),
             "ratios": lambda: comparison.standings_chart(report, records),
-            "spread": lambda: comparison.box_chart(records, "hellinger"),
-            "evidence": lambda: comparison.evidence_chart(records, "hellinger"),
+            "spread": lambda: comparison.box_chart(records, "hellinger", result.setting_names),
+            "evidence": lambda: comparison.evidence_chart(records, "hellinger", result.setting_names),
         }
 
 
 def compare(
     network: Network,
-    algorithms: Sequence[str],
+    algorithms: Sequence[SettingLike] | Mapping[str, SettingLike],
     *,
+    baseline: SettingLike | None = None,
     evidence: EvidenceLike | None = None,
     cases: PathLike | Iterable[EvidenceLike] | None = None,
     reference: PathLike | None = None,
@@ -149,7 +169,7 @@ def compare(
     samples: int | None = None,
     seconds: float | None = None,
     work: float | None = None,
-    seed: int = 1,
+    seed: Seed = 1,
     threads: int | None = None,
     out: PathLike | None = None,
     overwrite: bool = False,
@@ -160,7 +180,9 @@ def compare(
 
     Args:
         network: A network from `load`, or a Bayesian network of pgmpy or pyAgrum.
-        algorithms: Names, with or without parameters, such as "epis" or "asrepis:alpha_r=0.5".
+        algorithms: Names, with or without parameters, such as "epis", "asrepis:alpha_r=0.5" or
+            ("epis", {"epsilon": 0.01}). A map gives each of these a name for the tables and figures.
+        baseline: The one among them, or its name, whose error the others' are divided by. The default is the best.
         evidence: One set of evidence, which is run under `count` seeds.
         cases: A file, a data frame or a list of evidence. Without this or `evidence`, the cases are generated.
         reference: A UAI .MAR file with the exact answer to `evidence`.
@@ -188,21 +210,27 @@ def compare(
         'epis'
     """
     refuse_foreign_arguments(parameters)
-    texts = _listed("algorithms", algorithms)
+    named = {str(name): given for name, given in algorithms.items()} if isinstance(algorithms, Mapping) else {}
+    settings = [*named.values()] or _listed("algorithms", algorithms)
     options = planning.CaseOptions(count, checked_seed(seed), observations, any_node, typical, hardest)
     budget = Budget.checked(samples, seconds, None, work)
     design, chosen = _design(network, evidence, cases, reference, options, budget)
-    plan = planning.comparison(design, [str(text) for text in texts], parameters)
-    return _run(plan, chosen, threads, out, overwrite, scheduler)
+    plan = planning.comparison(design, settings, parameters)
+    names = {planning.among(plan, given, parameters): name for name, given in named.items()}
+    given = named.get(baseline, baseline) if isinstance(baseline, str) else baseline
+    divisor = "" if given is None else planning.among(plan, given, parameters)
+    result = _run(plan, chosen, threads, out, overwrite, scheduler)
+    return StudyReport(replace(result, setting_names=names, baseline=divisor), chosen.notices)
 
 
 def tune(
     network: Network,
-    algorithm: str = "asrepis",
+    algorithm: SettingLike = "asrepis",
     *,
     grid: Mapping[str, Iterable[Value]] | None = None,
     search: float | None = None,
     trials: int | None = None,
+    vary: Mapping[str, object] | Sequence[str] | None = None,
     evidence: EvidenceLike | None = None,
     cases: PathLike | Iterable[EvidenceLike] | None = None,
     reference: PathLike | None = None,
@@ -214,7 +242,7 @@ def tune(
     samples: int | None = None,
     seconds: float | None = None,
     work: float | None = None,
-    seed: int = 1,
+    seed: Seed = 1,
     threads: int | None = None,
     out: PathLike | None = None,
     overwrite: bool = False,
@@ -229,10 +257,12 @@ def tune(
 
     Args:
         network: A network from `load`, or a Bayesian network of pgmpy or pyAgrum.
-        algorithm: The algorithm to tune.
+        algorithm: The algorithm to tune. With "any", a search chooses that too, and must beat "asrepis".
         grid: The values to try for each parameter. The default is a sweep of the algorithm's main parameters.
         search: In place of a grid, search with Optuna for this many seconds.
         trials: In place of a grid, search with Optuna for this many trials.
+        vary: The parameters to search, for 40 trials unless told otherwise. A map gives each a range as a pair, a list
+            of values, or None for its usual ones. By default a search varies all that are not fixed.
         **parameters: The values from which the tuning starts. Those that it does not vary stay fixed.
 
     Returns:
@@ -249,15 +279,18 @@ def tune(
         raise ParameterError("Give only one of grid, search and trials.")
     if not isinstance(grid, Mapping | None):
         raise ParameterError("grid must map parameters to values, as in {'alpha_r': [0.5, 0.8]}.")
-    base = with_values(Setting.parse(str(algorithm)), parameters)
+    base, is_any = planning.tuned_setting(algorithm, parameters)
+    ranges = vary if isinstance(vary, Mapping | None) else dict.fromkeys(map(str, _listed("vary", vary)))
+    if grid is not None and (is_any or ranges):
+        raise ParameterError('vary and the algorithm "any" belong to a search, and go without grid.')
     options = planning.CaseOptions(count, checked_seed(seed), observations, any_node, typical, hardest)
     budget = Budget.checked(samples, seconds, None, work)
     design, chosen = _design(network, evidence, cases, reference, options, budget)
-    if search is not None or trials is not None:
-        plan = planning.searching(design, base, search, trials)
+    if search is not None or trials is not None or ranges or is_any:
+        plan = planning.searching(design, base, search, trials, ranges, is_any)
     else:
         plan = planning.sweep(design, base, {name: _listed(name, values) for name, values in (grid or {}).items()})
-    return _run(plan, chosen, threads, out, overwrite, scheduler)
+    return StudyReport(_run(plan, chosen, threads, out, overwrite, scheduler), chosen.notices)
 
 
 def _listed(name: str, values: object) -> list[object]:
@@ -308,11 +341,10 @@ def _command_name(network: Network) -> str:
 
 def _run(
     plan: Plan, cases: CaseSet, threads: int | None, out: PathLike | None, overwrite: bool, scheduler: str | None
-) -> StudyReport:
+) -> StudyResult:
     if not isinstance(out, str | os.PathLike | None):
         raise StorageError(f"out must be a path, not {quoted(out)}.")
     if not isinstance(scheduler, str | None):
         raise ParameterError(f"scheduler must be the address of a Dask scheduler, not {quoted(scheduler)}.")
     with open_runner(checked_threads(threads), scheduler, _log.warning) as runner:
-        result = run_plan(plan, cases, runner, None if out is None else Path(out), overwrite, _log.warning)
-    return StudyReport(result, cases.notices)
+        return run_plan(plan, cases, runner, None if out is None else Path(out), overwrite, _log.warning)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from bnviz.algorithms.registry import Setting
 from bnviz.algorithms.threshold_prediction import Prediction, predict
-from bnviz.api.arguments import checked_seed, query_from
+from bnviz.api.arguments import Seed, SettingLike, checked_seed, query_from
 from bnviz.exact.solve import DEFAULT_MEMORY
 from bnviz.model.network import Network
 from bnviz.model.query import EvidenceLike, Query
@@ -86,9 +86,9 @@ class ThresholdMap:
 def threshold_map(
     network: Network,
     evidence: EvidenceLike | None = None,
-    algorithm: str = "asrepis",
+    algorithm: SettingLike = "asrepis",
     *,
-    seed: int | None = None,
+    seed: Seed = None,
     **parameters: Any,
 ) -> ThresholdMap:
     """Predict from one pilot run which thresholds of weight control suit this query.
@@ -111,10 +111,10 @@ def threshold_map(
         >>> round(bnviz.infer(net, evidence, "asrepis", seed=1, **found.best).marginals["Frost"]["yes"], 1)
         0.3
     """
-    return map_of_query(query_from(network, evidence), Setting.checked(algorithm, parameters), seed)
+    return map_of_query(query_from(network, evidence), Setting.of(algorithm, parameters), seed)
 
 
-def map_of_query(query: Query, setting: Setting, seed: int | None) -> ThresholdMap:
+def map_of_query(query: Query, setting: Setting, seed: Seed) -> ThresholdMap:
     seed = checked_seed(seed)
     found = predict(query, setting, seed, DEFAULT_MEMORY, never_cancelled)
     best = found.parameters_at(found.best)

@@ -8,7 +8,7 @@ from functools import cache
 from importlib.metadata import version
 
 from bnviz.algorithms.warm_up import warm_up
-from bnviz.cli import app, compare, refractor, reproduce, run, thresholds, tune
+from bnviz.cli import algorithms, app, compare, refractor, reproduce, run, thresholds, tune
 from bnviz.cli.output import notify, spell_out_what_cannot_be_printed
 from bnviz.errors import BnvizError
 from bnviz.jit.progress import COMPILE_NOTICE, when_compiling
@@ -20,6 +20,7 @@ _COMMANDS = {
     "compare": compare,
     "tune": tune,
     "reproduce": reproduce,
+    "algorithms": algorithms,
 }
 
 
@@ -32,8 +33,27 @@ def make_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     commands.add_parser("app", help=app.HELP)
     for name, command in _COMMANDS.items():
-        command.configure(commands.add_parser(name, help=command.HELP, description=command.HELP, allow_abbrev=False))
+        command.configure(
+            own := commands.add_parser(name, help=command.HELP, description=command.HELP, allow_abbrev=False)
+        )
+        _add_plugin(own)
     return parser
+
+
+def _add_plugin(parser: argparse.ArgumentParser) -> argparse.ArgumentParser:
+    parser.add_argument(
+        "--plugin", action="append", default=[], metavar="FILE.py", help="run this file to get its samplers"
+    )
+    return parser
+
+
+def _load_plugins(files: Sequence[str]) -> None:
+    if files:
+        # It imports all of the public interface, which the app's start should not wait for.
+        from bnviz.api.own_sampler import load_plugin
+
+        for file in files:
+            load_plugin(file)
 
 
 @cache
@@ -43,13 +63,18 @@ def _announce_compilation() -> None:
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
-    if words[:1] == ["app"]:
-        app.serve(words[1:])
-        return 0
-    spell_out_what_cannot_be_printed()
-    arguments = make_parser().parse_args(words)
-    when_compiling(_announce_compilation)
     try:
+        if words[:1] == ["app"]:
+            own, others = _add_plugin(
+                argparse.ArgumentParser("bnviz app", add_help=False, allow_abbrev=False)
+            ).parse_known_args(words[1:])
+            _load_plugins(own.plugin)
+            app.serve(others)
+            return 0
+        spell_out_what_cannot_be_printed()
+        arguments = make_parser().parse_args(words)
+        when_compiling(_announce_compilation)
+        _load_plugins(arguments.plugin)
         _COMMANDS[arguments.command].execute(arguments)
         sys.stdout.flush()
         if _announce_compilation.cache_info().currsize:

@@ -4,10 +4,11 @@ import argparse
 from contextlib import suppress
 from dataclasses import asdict
 
-from bnviz.algorithms.registry import ALGORITHMS, Setting, parse_assignments
+from bnviz.algorithms.registry import Setting, parse_assignments
 from bnviz.api.arguments import checked_seed, checked_threads
 from bnviz.api.files import load, load_marginals
 from bnviz.api.inference import Request
+from bnviz.api.joint import Row
 from bnviz.api.results import Result
 from bnviz.cli.arguments import add_budget, add_network, add_reference, budget_of, number, query_of
 from bnviz.cli.output import notify, print_json, print_table, progress_bar
@@ -15,6 +16,7 @@ from bnviz.common.notation import power_of_ten
 from bnviz.errors import TooCostlyError
 from bnviz.exact.solve import REFERENCE_MEMORY, solve
 from bnviz.model.metrics import hellinger
+from bnviz.model.network import Network
 from bnviz.model.query import Query
 from bnviz.sampling.diagnostics.checks import underestimation
 from bnviz.sampling.estimate import INTERVAL_FACTOR
@@ -24,7 +26,15 @@ HELP = "estimate the posterior of every node"
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_network(parser)
-    parser.add_argument("-a", "--algorithm", default="auto", help=f"one of {', '.join(ALGORITHMS)} (default auto)")
+    parser.add_argument(
+        "-a",
+        "--algorithm",
+        default="auto",
+        help="NAME or NAME:PARAMETER=VALUE,...; `bnviz algorithms` lists them (default auto)",
+    )
+    parser.add_argument(
+        "--joint", action="extend", nargs="+", metavar="NODE", help="also give these nodes' joint posterior"
+    )
     add_budget(parser)
     parser.add_argument("--target-error", type=number, metavar="H", help="stop at this estimated Hellinger error")
     add_reference(parser)
@@ -32,11 +42,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    setting = Setting.checked(arguments.algorithm, parse_assignments(arguments.set))
+    setting = Setting.of(arguments.algorithm, parse_assignments(arguments.set))
     limits = budget_of(arguments), checked_seed(arguments.seed), checked_threads(arguments.threads)
     network = load(arguments.network)
     notify(network.notices, "Note: ")
-    request = Request(query_of(arguments, network), setting, *limits)
+    request = Request(query_of(arguments, network), setting, *limits, _joint_names(arguments.joint, network))
     truth = load_marginals(arguments.reference, request.query) if arguments.reference else None
     with progress_bar(1.0) as bar:
         for last in request.start():
@@ -50,12 +60,29 @@ def execute(arguments: argparse.Namespace) -> None:
     error = None if truth is None else hellinger(request.query, marginals, truth)
     if result.samples and (warning := underestimation(error, result.estimated_hellinger)):
         result.warnings.append(warning)
+    joint = request.joint_rows(last)
     if arguments.json:
-        print_json({**asdict(result), "hellinger": error})
+        print_json({**asdict(result), "hellinger": error} | ({"joint": joint} if joint else {}))
     else:
         _print_report(request.query, result, error)
+        if joint:
+            _print_joint(joint, sampled=result.samples > 0)
         notify(result.notes, "Note: ")
         notify(result.warnings, "Warning: ")
+
+
+def _joint_names(words: list[str] | None, network: Network) -> list[str] | None:
+    """Commas part names too, unless they are within one."""
+    return words and [name.strip() for word in words for name in ([word] if word in network.index else word.split(","))]
+
+
+def _print_joint(joint: list[Row], sampled: bool) -> None:
+    rows = [[*list(joint[0])[:-2], "Probability", "95% interval" if sampled else ""]]
+    for *states, probability, stderr in (row.values() for row in joint):
+        interval = _interval(float(probability), float(stderr)) if sampled else ""
+        rows.append([*map(str, states), f"{probability:.6g}", interval])
+    print()
+    print_table(rows)
 
 
 def _interval(probability: float, stderr: float) -> str:

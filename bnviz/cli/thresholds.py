@@ -24,7 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> None:
     network = load(arguments.network)
     notify(network.notices, "Note: ")
-    setting = Setting.checked(arguments.algorithm, parse_assignments(arguments.set))
+    setting = Setting.of(arguments.algorithm, parse_assignments(arguments.set))
     found = map_of_query(query_of(arguments, network), setting, arguments.seed).to_dict()
     if arguments.json:
         print_json(found)

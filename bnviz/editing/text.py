@@ -2,8 +2,10 @@
 
 import json
 import re
+from contextlib import suppress
 from dataclasses import replace
 from itertools import product
+from pathlib import PurePath
 
 from bnviz.editing.edit import Edit
 from bnviz.editing.sketch import NEW_NETWORK, USUAL_STATES, Sketch
@@ -12,6 +14,7 @@ from bnviz.editing.text_reading import is_typed_network, read_text
 from bnviz.editing.typed import remainder
 from bnviz.errors import NetworkError, listed
 from bnviz.formats.networks.reading import read_network
+from bnviz.formats.text.decoding import decode
 from bnviz.model.network import Network, Node
 
 _PLAIN_NAME = re.compile(r"\w[\w.+'-]*(?: [\w.+'-]+)*")
@@ -43,6 +46,20 @@ def _node_text(network: Network, node: Node) -> str:
     else:
         lines.append(f"P({name}) = {next(rows)}")
     return "\n".join(lines) + "\n"
+
+
+def read_file_or_text(data: bytes, file_name: str) -> Network:
+    """A file in any format, or one that holds the text form."""
+    try:
+        return read_network(data, file_name)
+    except NetworkError as problem:
+        text = ""
+        with suppress(NetworkError):
+            text = decode(data, NetworkError).content
+        is_unknown = "none of the known formats" in str(problem)
+        if not (is_typed_network(text) or (is_unknown and _TABLE_ON_A_LINE.search(text))):
+            raise
+    return replace(read_text(text), name=PurePath(file_name).name.partition(".")[0] or NEW_NETWORK)
 
 
 def take_text(text: str, present: Network | None) -> Edit | Network:

@@ -6,7 +6,20 @@ from textwrap import wrap
 from typing import Any, NamedTuple
 
 from bnviz.common.notation import subscripted
-from bnviz.figures.style import ARC, BLUE, GREEN, INK, VERMILLION, Figure, Trace, axis, figure, plain, translucent
+from bnviz.figures.style import (
+    ARC,
+    BLUE,
+    GREEN,
+    INK,
+    VERMILLION,
+    Figure,
+    Trace,
+    axis,
+    figure,
+    plain,
+    translucent,
+    with_key,
+)
 from bnviz.studies.papers.claims import SAMPLES, TIME, WORK, Claim, Finding
 from bnviz.studies.statistics.verdict import FEWEST_CASES, PRACTICAL, Ratio
 
@@ -72,11 +85,12 @@ def _on_ratio_axis(
     return figure(traces, x | {"tickangle": 0}, rows, shapes=shapes, **more)
 
 
-def ratio_chart(marks: Sequence[Mark], title: str, row_title: str, label_width: int = 22) -> Figure:
+def ratio_chart(marks: Sequence[Mark], title: str, row_title: str, label_width: int = 22, colours: str = "") -> Figure:
     traces = [_dot(mark.ratio, row, mark.colour, name=mark.label) for row, mark in enumerate(marks)]
     values = [end for mark in marks for end in _ends(mark.ratio)]
     rows = row_axis(row_title, [mark.label for mark in marks], label_width)
-    return _on_ratio_axis(traces, values, f"{title} (95% interval)", rows, showlegend=False)
+    chart = _on_ratio_axis(traces, values, f"{title} (95% interval)", rows, showlegend=False)
+    return with_key(chart, f"Grey band: within 5%. {colours}")
 
 
 def claims_chart(claims: Sequence[Claim], budgets: Sequence[str], findings: Sequence[Finding]) -> Figure:

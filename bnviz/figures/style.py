@@ -116,6 +116,12 @@ def line(
     }
 
 
+def with_key(chart: Figure, text: str) -> Figure:
+    """A line above a chart without a legend, which says what its marks mean."""
+    chart["layout"]["title"] = {"text": text, "font": {"size": 12, "color": MUTED}, "x": 0.02}
+    return chart
+
+
 def hint(text: str, x: float = 0.5, y: float = 0.6) -> list[dict[str, Any]]:
     """Annotations that say why a chart is empty."""
     place = {"xref": "paper", "yref": "paper", "x": x, "y": y, "showarrow": False}

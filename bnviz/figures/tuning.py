@@ -7,20 +7,34 @@ from typing import Any
 
 import numpy as np
 
-from bnviz.algorithms.parameters import PARAMETERS, show
+from bnviz.algorithms.parameters import Value, show, symbol_of
 from bnviz.algorithms.registry import Setting
 from bnviz.common.notation import subscripted
 from bnviz.figures.comparison import error_title, resolution_line
 from bnviz.figures.error_ratios import Mark, ratio_chart
-from bnviz.figures.style import BLUE, MUTED, VERMILLION, Figure, Trace, axis, figure, hint, line, log_axis, translucent
+from bnviz.figures.style import (
+    BLUE,
+    MUTED,
+    VERMILLION,
+    Figure,
+    Trace,
+    axis,
+    figure,
+    hint,
+    line,
+    log_axis,
+    translucent,
+    with_key,
+)
 from bnviz.studies.reports.report import assignments
 from bnviz.studies.result import StudyResult
 from bnviz.studies.running.measure import Record
 from bnviz.studies.statistics.summary import errors, failures, on_common_cases, shown_error, switched_off, typical_error
+from bnviz.studies.tuning.grid import Grid, complete_settings, in_rising_order, setting_at, with_values
 from bnviz.studies.tuning.recommendation import Influence
-from bnviz.studies.tuning.search import Grid, complete_settings, setting_at, with_values
 
 _OFF_MARK = "†"
+_IDLE = "without effect"
 # Light to dark in one direction, so that it reads without colour vision too.
 _SCALE = [[0, "#fff3c4"], [0.35, "#8fd0c0"], [0.7, "#2f86b8"], [1, "#1b2f6b"]]
 
@@ -40,7 +54,7 @@ def _target(setting: str, runs: Sequence[Record]) -> dict[str, Any]:
 def _parameter_axis(name: str, values: Sequence[Any]) -> dict[str, Any]:
     labels: dict[str, Any] = {"tickvals": list(range(len(values))), "ticktext": [show(value) for value in values]}
     return axis(
-        subscripted(PARAMETERS[name].symbol), range=[-0.5, len(values) - 0.5], fixedrange=True, showgrid=False, **labels
+        subscripted(symbol_of(name)), range=[-0.5, len(values) - 0.5], fixedrange=True, showgrid=False, **labels
     )
 
 
@@ -151,8 +165,29 @@ def search_chart(records: Sequence[Record]) -> Figure:
     points, targets = _points(found)
     best = line("Best so far", [x for x, _, _ in found], np.minimum.accumulate(means).tolist(), VERMILLION)
     best["line"]["shape"] = "hv"
-    x = axis("Settings, in the order tried", dtick=len(found) // 12 + 1)
+    x = axis("Trial", dtick=len(found) // 12 + 1)
     return figure([best, *points], x, log_axis(error_title(records), means), hovermode=False, meta={"targets": targets})
+
+
+def slices(result: StudyResult) -> list[str]:
+    """What a search's trials can be drawn against: the algorithm, and each parameter that took several values."""
+    tried = [Setting.parse(setting) for setting in complete_settings(result.main)]
+    names = ["algorithm", *result.plan.varied] if result.plan.is_search else []
+    return [name for name in names if len({_value_in(setting, name) for setting in tried} - {_IDLE}) > 1]
+
+
+def _value_in(setting: Setting, name: str) -> Value:
+    return setting.algorithm if name == "algorithm" else setting.in_effect.get(name, _IDLE)
+
+
+def slice_chart(records: Sequence[Record], name: str) -> Figure:
+    """Each trial's error against its value of one parameter."""
+    values = {setting: _value_in(Setting.parse(setting), name) for setting in complete_settings(records)}
+    places = in_rising_order([*dict.fromkeys(value for value in values.values() if value != _IDLE)])
+    found = [(places.index(values[s]), s, runs) for s, runs in complete_settings(records).items() if values[s] != _IDLE]
+    points, targets = _points(found)
+    y = log_axis(error_title(records), [typical_error(runs) for *_, runs in found])
+    return figure(points, _parameter_axis(name, places), y, hovermode=False, meta={"targets": targets})
 
 
 def tuning_chart(result: StudyResult, best: Setting | None) -> Figure:
@@ -162,12 +197,11 @@ def tuning_chart(result: StudyResult, best: Setting | None) -> Figure:
         base, axes = with_values(plan.base, plan.held), dict(list(plan.grid.items())[:2])
         chart = heat_map(records, base, axes, best, result.predicted_errors)
         notes = [assignments(Setting(base.algorithm, plan.held))] * bool(plan.held)
-        notes += ["In brackets: predicted by the threshold map"] * bool(result.predicted_errors)
-        chart["layout"]["title"] = {"text": ". ".join(notes), "font": {"size": 12, "color": MUTED}, "x": 0.02}
-        return chart
+        notes += ["Framed: the best"] * bool(best) + ["In brackets: predicted"] * bool(result.predicted_errors)
+        return with_key(chart, ". ".join(notes))
     return sweep_curve(records, plan.base, plan.grid) if len(plan.grid) == 1 else search_chart(records)
 
 
 def influence_chart(influences: Sequence[Influence]) -> Figure:
     marks = [Mark(i.label, i.ratio, VERMILLION if i.ratio.differs else MUTED) for i in influences]
-    return ratio_chart(marks, "Error ÷ the best setting's", "What mattered", label_width=40)
+    return ratio_chart(marks, "Error ÷ the best setting's", "What mattered", 40, "Orange: a real difference.")

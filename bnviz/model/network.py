@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from bnviz.common.arrays import Floats, Ints, starts
-from bnviz.errors import listed
+from bnviz.errors import NetworkError, listed, unknown
 from bnviz.model.display import SHOWN_NODES, html_report
 from bnviz.model.factor import Factor
 
@@ -70,6 +70,19 @@ class Network:
     def states(self) -> dict[str, tuple[str, ...]]:
         """The state names of each node."""
         return {node.name: node.states for node in self.nodes}
+
+    @cached_property
+    def parents(self) -> dict[str, tuple[str, ...]]:
+        """The names of each node's parents, in the order of its table's axes."""
+        return {node.name: tuple(self.nodes[parent].name for parent in node.parents) for node in self.nodes}
+
+    def table(self, node: str) -> Floats:
+        """The node's probabilities as a read-only array, with an axis for each parent and then its own."""
+        if not isinstance(node, str) or node not in self.index:
+            raise NetworkError(unknown("node", node, self.index))
+        view = self.nodes[self.index[node]].table.view()
+        view.flags.writeable = False
+        return view
 
     @property
     def arcs(self) -> list[tuple[str, str]]:

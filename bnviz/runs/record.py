@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from bnviz.algorithms.parameters import PARAMETERS, show
+from bnviz.algorithms.parameters import show, symbol_of
 from bnviz.algorithms.registry import ALGORITHMS, Setting
 from bnviz.common.notation import compact
 from bnviz.model.query import Evidence
@@ -87,14 +87,14 @@ def run_labels(setups: Sequence[RunSetup]) -> list[str]:
     """Each algorithm's title, with whatever differs between the runs of that algorithm."""
 
     def facts(setup: RunSetup) -> dict[str, str]:
-        found = {PARAMETERS[name].symbol: show(value) for name, value in setup.setting.in_effect.items()}
+        found = {symbol_of(name): show(value) for name, value in setup.setting.in_effect.items()}
         return found | {"budget": _budget_words(setup.budget), "seed": str(setup.seed)}
 
     described, labels = [facts(setup) for setup in setups], []
     for setup, own in zip(setups, described, strict=True):
         name = setup.setting.algorithm
         twins = [other for twin, other in zip(setups, described, strict=True) if twin.setting.algorithm == name]
-        changed = {PARAMETERS[parameter].symbol for parameter in setup.setting.parameters}
+        changed = {symbol_of(parameter) for parameter in setup.setting.parameters}
         differing = [
             key
             for key, value in own.items()

@@ -13,7 +13,7 @@ from bnviz.sampling.kernels.tally import Tally
 # Student's t at 97.5%, for the 15 degrees of freedom of 16 groups.
 INTERVAL_FACTOR = 2.131
 # The rule of three: what n draws have never shown has a probability below 3 / n, with 95% confidence.
-_UNSEEN = 3.0
+UNSEEN = 3.0
 # A Rao-Blackwellised count below this is as good as none.
 _NEGLIGIBLE = 1e-12
 # Most states that were never drawn are far rarer than their margin, so margins count as error only beyond this.
@@ -76,7 +76,7 @@ def _unseen_margins(estimator: Estimator, marginals: Floats, ess: float) -> Floa
         return np.zeros_like(marginals)
     unseen &= estimator.possible
     in_doubt = np.repeat(np.logical_or.reduceat(unseen, network.offsets[:-1]), network.cards)
-    return (unseen | (in_doubt & (marginals > 0.5))) * min(_UNSEEN / ess, 1.0) / INTERVAL_FACTOR
+    return (unseen | (in_doubt & (marginals > 0.5))) * min(UNSEEN / ess, 1.0) / INTERVAL_FACTOR
 
 
 def _from_sums(tally: Tally, estimator: Estimator, weighted: bool) -> Estimate:

@@ -20,7 +20,7 @@ from bnviz.sampling.kernels.points import make_points, stream, substream, unifor
 from bnviz.sampling.kernels.program import compile_program
 from bnviz.sampling.kernels.tables import Tables, pack
 from bnviz.sampling.kernels.tally import add_batch
-from bnviz.sampling.sampler import Sampler
+from bnviz.sampling.sampler import Finished, Sampler
 
 # While annealing, a likelihood of 0 counts as this much below the table's smallest positive log,
 # so that sweeps can find their way to states that agree with the evidence.
@@ -84,7 +84,8 @@ class _SweepingSampler(Sampler):
                 draw_steps(program, self._points, batch, *steps, count, key, key, 0)
                 add_batch(self.tally, group, self.estimator.counting, batch, lineage, count, count)
                 if self.collect:
-                    self.collect((batch.states[:, :count].copy(), batch.log_weights[:count].copy()))
+                    states, log_weights = batch.states[:, :count].copy(), batch.log_weights[:count].copy()
+                    self.collect(Finished(group, states, log_weights, self.estimator))
 
     @abstractmethod
     def _fill(self, batch: Batch, group: int, count: int, key: np.uint64) -> None:

@@ -12,7 +12,7 @@ from bnviz.sampling.kernels.lineage import Lineage
 from bnviz.sampling.kernels.points import Points
 from bnviz.sampling.kernels.program import Program
 from bnviz.sampling.kernels.tally import GROUPS
-from bnviz.sampling.sampler import Sampler
+from bnviz.sampling.sampler import Finished, Sampler
 
 ROOM_FOR_COPIES = 4  # a batch that splits may grow to this many times its size
 
@@ -58,7 +58,7 @@ class ImportanceSampler(Sampler):
             if self._keep:
                 self._kept.append(piece)
             if self.collect:
-                self.collect((piece[0].copy(), piece[1].copy()))
+                self.collect(Finished(group, piece[0].copy(), piece[1].copy(), self.estimator))
 
     def take(self) -> tuple[Array, Floats]:
         """The states by [node, sample] and the log weights of all that finished since the last call.

@@ -39,7 +39,7 @@ def run_rounds(
     budget, stopwatch = context.budget, context.stopwatch
     began, evidence_checked = stopwatch.seconds, False
     sampler.collect = context.collect
-    overspent = _on_overspending(context)
+    setup_share, overspent = context.used, _on_overspending(context)
     while True:
         size = min(round_size(sampler), limit() if limit else inf, _affordable(sampler, context, began))
         context.draw(sampler, int(size))
@@ -54,6 +54,7 @@ def run_rounds(
             said,
             1.0 if starved else min(progress, 1.0),
             work=context.work,
+            setup_share=setup_share,
         )
         if budget.target_error and not snapshot.missed_target(budget.target_error):
             snapshot = replace(snapshot, progress=1.0)

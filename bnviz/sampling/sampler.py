@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,17 @@ from bnviz.sampling.kernels.blankets import Estimator
 from bnviz.sampling.kernels.lineage import Lineage, make_lineage
 from bnviz.sampling.kernels.tally import GROUPS, make_tally
 
-Collect = Callable[[tuple[Array, Floats]], None]  # is given finished states by [node, sample], and their log weights
+
+class Finished(NamedTuple):
+    """Some finished samples of one group. Only the rows of nodes that the estimator has drawn mean anything."""
+
+    group: int
+    states: Array  # by [node, sample]
+    log_weights: Floats
+    estimator: Estimator
+
+
+Collect = Callable[[Finished], None]
 
 # Below this many node draws, waking another thread costs more than it saves.
 _LEAST_DRAWS_PER_THREAD = 600_000

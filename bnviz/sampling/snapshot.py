@@ -67,6 +67,7 @@ class Snapshot:
     progress: float = 1.0
     learning: bool = False  # these samples serve learning alone, and do not enter the estimate
     work: float = 0.0  # so far, in plain samples
+    setup_share: float = 0.0  # of a budget of work or time
 
     @property
     def samples(self) -> int:

@@ -48,7 +48,10 @@ def result_rows(records: Iterable[Record], varied: Sequence[str], header: bool =
 def describe_study(plan: Plan, cases: CaseSet, threads: int) -> dict[str, str]:
     """What two batch runs must share for their results to belong together."""
     settings = ["search", str(plan.base)] if plan.is_search else sorted(map(str, plan.contenders))
+    # The number of trials is left out, so that a search can be taken further.
+    settings += [json.dumps([plan.vary, plan.algorithms])] if plan.vary or plan.algorithms else []
     study = {
+        **{f"the code of {name}": digest for name, digest in plan.own_code.items()},
         "network": cases.network.fingerprint,
         "cases or seed": digest_of(cases) + (plan.cases.digest if plan.cases.source == EVIDENCE else ""),
         "budget": json.dumps(asdict(plan.budget)),

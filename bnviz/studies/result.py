@@ -7,16 +7,19 @@ from math import isfinite
 from bnviz.algorithms.parameters import PARAMETERS, Value
 from bnviz.algorithms.registry import ALGORITHMS, Setting
 from bnviz.errors import BnvizError, StorageError
+from bnviz.model.network import Network
+from bnviz.model.query import Evidence
 from bnviz.sampling.budget import Budget
-from bnviz.studies.cases.case_set import EVIDENCE, CaseRecipe
+from bnviz.studies.cases.case_set import EVIDENCE, FILE, CaseRecipe
 from bnviz.studies.papers.claims import Finding
 from bnviz.studies.papers.divergence_reached import Reached
 from bnviz.studies.papers.experiments import EXPERIMENTS
 from bnviz.studies.running.measure import Record
 from bnviz.studies.statistics.summary import by_setting, typical_error
+from bnviz.studies.tuning.grid import complete_settings, grid_settings, setting_at
 from bnviz.studies.tuning.mapped_grid import NO_CONTROL
 from bnviz.studies.tuning.no_effect import NoEffect
-from bnviz.studies.tuning.search import complete_settings, grid_settings, search_space, setting_at
+from bnviz.studies.tuning.search_space import Space, search_space
 
 STUDY_VERSION = 1
 COMPARE, TUNE, REPRODUCE = "compare", "tune", "reproduce"
@@ -36,6 +39,9 @@ class Plan:
     experiment: str = ""
     quick: bool = True
     from_map: bool = False  # the threshold map chooses the grid; `values` stand in until it has
+    vary: dict[str, list[str]] = field(default_factory=dict)  # what a search may try; empty for all that is free
+    algorithms: tuple[str, ...] = ()  # among which a search chooses; empty for the base's alone
+    own_code: dict[str, str] = field(default_factory=dict)  # the digest of each sampler of the user's own
 
     @property
     def base(self) -> Setting:
@@ -57,6 +63,15 @@ class Plan:
         return self.kind == TUNE and not self.values
 
     @property
+    def space(self) -> Space:
+        return search_space(self.base, self.vary, self.algorithms or [self.base.algorithm])
+
+    @property
+    def named_algorithms(self) -> list[str]:
+        """Whether or not they are defined here."""
+        return list(dict.fromkeys([*(text.partition(":")[0] for text in self.settings), *self.algorithms]))
+
+    @property
     def contenders(self) -> list[Setting]:
         """The settings that run on every case. A search finds its own."""
         if self.kind == TUNE:
@@ -67,7 +82,7 @@ class Plan:
     def varied(self) -> list[str]:
         """The parameters that tell the settings apart."""
         if self.kind == TUNE:
-            return list(self.values or search_space(self.base))
+            return list(self.values or dict.fromkeys(name for names in self.space.values() for name in names))
         return list(dict.fromkeys(name for setting in self.contenders for name in setting.parameters))
 
     @property
@@ -88,7 +103,7 @@ class Plan:
             if budget.seconds
             else f"{budget.samples:,} samples"
         )
-        tuned = f"{self.base.label} on " if self.kind == TUNE else ""
+        tuned = f"{'Any algorithm' if self.algorithms else self.base.label} on " if self.kind == TUNE else ""
         return f"{tuned}{self.network}, {self.cases}; {amount} a run"
 
 
@@ -104,6 +119,23 @@ class StudyResult:
     version: int = STUDY_VERSION
     predicted: dict[str, float] = field(default_factory=dict)  # as `MappedGrid` has it
     reached: tuple[Reached, ...] = ()
+    case_evidence: tuple[Evidence, ...] = ()  # by case, where they differ
+    number: int = 0  # tells the studies of one network apart
+    name: str = ""  # this and the next two are the user's
+    setting_names: dict[str, str] = field(default_factory=dict)
+    baseline: str = ""  # the setting that the others are divided by; empty for the first-ranked
+
+    def label(self, setting: Setting) -> str:
+        return self.setting_names.get(str(setting)) or setting.label
+
+    def evidence_of(self, case: int, network: Network) -> Evidence | None:
+        """None where an earlier release stored the study without the cases of its file."""
+        recipe = self.plan.cases
+        if recipe.source == EVIDENCE:
+            return recipe.evidence
+        if 0 < case <= len(self.case_evidence):
+            return self.case_evidence[case - 1]
+        return None if recipe.source == FILE else recipe.make(network).cases[case - 1].query.evidence
 
     def group(self, name: str) -> list[Record]:
         return [record for record in self.records if record.group == name]
@@ -141,6 +173,7 @@ class StudyResult:
         else:
             _require(plan.kind in (COMPARE, TUNE) and bool(plan.settings), "it has no plan")
             _require(Budget.checked(budget.samples, budget.seconds, None, budget.work) == budget, "it has no budget")
+            _require(not plan.is_search or bool(plan.space), "it has nothing to search")
             planned = {str(setting) for setting in plan.contenders}
             _require(plan.is_search or all(run.setting in planned for run in self.main), "a run is not in its plan")
         for setting in {record.setting for record in self.records}:
@@ -152,7 +185,7 @@ class StudyResult:
             _require(all(size is None or 0 <= size < 1e18 for size in sizes), "a run has an impossible figure")
             _require(len(run.curve_work) in (0, len(run.curve)), "a curve is cut short")
         for idle in self.no_effect:
-            _require({idle.parameter, *idle.fix} <= PARAMETERS.keys(), "a parameter is unknown")
+            _require({idle.parameter, *idle.fix} <= {*PARAMETERS, *plan.values}, "a parameter is unknown")
         for ratio in (finding.ratio for finding in self.findings):
             _require(all(isfinite(x) and x > 0 for x in (ratio.value, ratio.low, ratio.high)), "a ratio is impossible")
         sizes = [*self.predicted.values(), *(x for r in self.reached for x in (r.floor, r.plain, r.refractored))]

@@ -1,16 +1,19 @@
 """Running a plan: the one path behind the pages, the commands and Python."""
 
+import threading
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from bnviz.algorithms.registry import Setting
 from bnviz.model.network import Network
-from bnviz.studies.cases.case_set import FEWEST_FRESH_CASES, CaseSet
+from bnviz.studies.cases.case_set import EVIDENCE, FEWEST_FRESH_CASES, CaseSet
 from bnviz.studies.papers.divergence_reached import Reached
 from bnviz.studies.papers.experiments import EXPERIMENTS, Scale
 from bnviz.studies.result import COMPARE, REPRODUCE, TUNE, Plan, StudyResult
 from bnviz.studies.running.measure import Record
 from bnviz.studies.running.runner import CancelCheck, LocalCores, StudyRunner
+from bnviz.studies.statistics.summary import typical_error
 from bnviz.studies.tuning.mapped_grid import mapped_grid
 from bnviz.studies.tuning.no_effect import NoEffect, Pilots
 from bnviz.studies.tuning.recommendation import CONFIRMATION, confirming_settings, first_ranked, fresh_cases
@@ -38,7 +41,7 @@ class Study:
         self.revision, self.waiting, self._mapped = 0, "", False
         threads = earlier.threads if earlier else 1
         self._state = StudyResult(plan, threads=threads)
-        self._records = reusable(earlier, plan, threads)
+        self._records, self._changing = reusable(earlier, plan, threads), threading.Lock()
         self._result = -1, self._state
         self._began, self._resumed_with, self._planned = time.monotonic(), 0, 0
 
@@ -92,14 +95,21 @@ class Study:
             runner.say("")
 
     def _update(self, **changes: object) -> None:
-        self._state = replace(self._state, **changes)  # type: ignore[arg-type]
-        self.revision += 1
+        with self._changing:
+            self._state = replace(self._state, **changes)  # type: ignore[arg-type]
+            self.revision += 1
+
+    def label(self, **labels: object) -> None:
+        """Set the fields of the result that are the user's. Any thread may."""
+        self._update(**labels)
 
     def _made_cases(self, runner: StudyRunner) -> CaseSet:
         if self._cases is None:
             assert self._network is not None
             self._say("Choosing the cases.")
             self._cases = self.plan.cases.make(self._network, runner.check_cancelled)
+        if self.plan.cases.source != EVIDENCE and not self._state.case_evidence:
+            self._update(case_evidence=tuple(case.query.evidence for case in self._cases.cases))
         return self._cases
 
     def choose_grid(self, runner: StudyRunner) -> None:
@@ -119,7 +129,12 @@ class Study:
         self.choose_grid(runner)
         plan, cases = self.plan, self._made_cases(runner)
         if plan.is_search:
-            search(runner, cases.cases, plan.base, plan.budget, plan.search_seconds, plan.cases.seed, plan.trials)
+
+            def error_of(setting: Setting) -> float:
+                runner.check_cancelled()
+                return typical_error(runner.cross(cases.cases, [setting], plan.budget))
+
+            search(plan.base, plan.space, error_of, plan.cases.seed, plan.trials, plan.search_seconds)
         else:
             self._say("Pilots are checking that each parameter has an effect.")
             idle = Pilots(runner, cases.cases, plan.budget).without_effect(plan.base, plan.grid)
@@ -149,6 +164,13 @@ def resumed(plan: Plan, earlier: StudyResult | None) -> Plan:
     if earlier and plan.from_map and not earlier.finished and replace(earlier.plan, values=plan.values) == plan:
         return earlier.plan
     return plan
+
+
+def is_taken_over(earlier: StudyResult, plan: Plan) -> bool:
+    """Whether a study of that plan would hold all that the earlier one has found, so that nothing is lost with it."""
+    if plan.from_map and earlier.finished:
+        plan = replace(plan, values=earlier.plan.values)
+    return plan == earlier.plan and not (earlier.finished and (plan.equal == "time" or plan.kind == REPRODUCE))
 
 
 def reusable(earlier: StudyResult | None, plan: Plan, threads: int) -> list[Record]:

@@ -169,7 +169,8 @@ def test_the_example_notebook_runs():
         if cell["cell_type"] == "code":
             exec("".join(cell["source"]), names)
     exact = bnviz.infer(names["net"], names["evidence"], "exact").marginals["lung"]["yes"]
-    assert names["joint"].loc["yes"].sum() == pytest.approx(exact, abs=0.02)
+    assert names["joint"].query("lung == 'yes'").probability.sum() == pytest.approx(exact, abs=0.02)
+    assert "EPIS-BN" in names["study"].verdict
     assert names["risk"][0] > names["risk"][1] > names["risk"][2]
 
 

@@ -24,7 +24,7 @@ from bnviz.studies.cases.case_set import generated_cases, repeated_cases
 from bnviz.studies.cases.files import read_cases
 from bnviz.studies.running.cluster import DaskCluster
 from bnviz.studies.running.runner import StudyRunner
-from bnviz.studies.tuning.search import search
+from bnviz.studies.tuning.grid import search
 from tests.support import DATA
 
 ALARM = bnviz.load("alarm")

@@ -29,7 +29,7 @@ from bnviz.model.network import Network
 from bnviz.model.query import Evidence, EvidenceLike, Query
 from bnviz.runs.record import RunSetup, RunView
 from bnviz.sampling.budget import DEFAULT_SAMPLES, Budget
-from bnviz.studies.study import Study
+from bnviz.studies.study import Study, is_taken_over
 
 Outcome = TypeVar("Outcome")
 Arguments = ParamSpec("Arguments")
@@ -312,8 +312,16 @@ class Session(ReadOnlySession):
 
     @command
     def start_study(self, slot: str, study: Study) -> None:
-        """Run it in place of the slot's earlier study on this network."""
+        """The slot's study on this network joins the earlier ones, unless this one goes on with it."""
         self.cancel_study(slot)
+        kept = self._workspace.studies_in(slot)
+        if (shown := kept.get(slot)) and is_taken_over(shown, study.plan):
+            study.label(number=shown.number, name=shown.name)
+        else:
+            study.label(number=1 + max((other.number or 1 for other in kept.values()), default=0))
+            self._put(self._workspace.with_slot_cleared(slot))
+        if shown:
+            study.label(setting_names=shown.setting_names, baseline=shown.baseline)
         threads, most_seconds = available_threads(), limits().study_seconds
 
         def work(task: Task[Any]) -> None:
@@ -334,6 +342,34 @@ class Session(ReadOnlySession):
         if (live := self.live_study(slot)) and live.running:
             live.task.cancel()
             self._collect()
+
+    @command
+    def show_study(self, slot: str, key: str) -> None:
+        """An earlier study changes places with the one on screen."""
+        if key != slot and key in self._workspace.studies:
+            self.cancel_study(slot)
+            self._studies.pop((self._workspace.origin, slot), None)
+            studies = dict(self._workspace.with_slot_cleared(slot).studies)
+            studies[slot] = studies.pop(key)
+            self._put(replace(self._workspace, studies=studies))
+
+    @command
+    def remove_study(self, slot: str) -> None:
+        """The one on screen. The newest of the others takes its place."""
+        self.cancel_study(slot)
+        self._studies.pop((self._workspace.origin, slot), None)
+        self.preferences[f"no_start_{slot}"] = True
+        self._put(replace(self._workspace, studies={k: s for k, s in self._workspace.studies.items() if k != slot}))
+        self.show_study(slot, next(iter(self._workspace.studies_in(slot)), slot))
+
+    @command
+    def label_study(self, /, slot: str, **labels: Any) -> None:
+        """Set its name, its settings' names or its baseline."""
+        labels |= {"name": " ".join(labels["name"].split())[:_LONGEST_NAME]} if "name" in labels else {}
+        if live := self.live_study(slot):
+            live.study.label(**labels)
+        if slot in self._workspace.studies:
+            self._put(self._workspace.with_study(slot, replace(self._workspace.studies[slot], **labels)))
 
     # Other background work
 

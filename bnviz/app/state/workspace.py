@@ -1,6 +1,7 @@
 """Everything that a user has set up and found on one network. A change makes a new workspace."""
 
 from dataclasses import dataclass, field, replace
+from itertools import count
 
 from bnviz.algorithms.parameters import Value
 from bnviz.algorithms.registry import ALGORITHMS, Setting
@@ -11,10 +12,11 @@ from bnviz.model.network import Network
 from bnviz.model.query import Evidence, Query
 from bnviz.runs.record import RunSetup, RunView
 from bnviz.sampling.budget import DEFAULT_SAMPLES, Budget
-from bnviz.studies.result import StudyResult
+from bnviz.studies.result import COMPARE, TUNE, StudyResult
 
 FIRST_SAMPLE = "sailboat"
 KEPT_RUNS = 40
+SLOTS = {COMPARE: "comparison", TUNE: "tuning"}  # the key of the study that each page shows
 
 
 def first_scenario(sample: str) -> Evidence:
@@ -38,6 +40,15 @@ class GivenReference:
 
 
 @dataclass(frozen=True)
+class SetAside:
+    """Work of samplers that are not defined here. It is not shown, and is saved again as it was."""
+
+    runs: tuple[RunView, ...] = ()
+    studies: tuple[StudyResult, ...] = ()
+    parameters: dict[str, dict[str, Value]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class Workspace:
     origin: Origin
     network: Network  # with the user's edits
@@ -47,11 +58,12 @@ class Workspace:
     budget: Budget = field(default_factory=lambda: Budget(DEFAULT_SAMPLES))
     seed: int = 1
     runs: tuple[RunView, ...] = ()
-    studies: dict[str, StudyResult] = field(default_factory=dict)  # by slot
+    studies: dict[str, StudyResult] = field(default_factory=dict)  # by slot, and earlier ones by slot and number
     original: Network | None = None  # the network as it was opened, once it has been edited
     edit: str = ""  # the last edit in words
     cases: CaseTable | None = None
     references: tuple[GivenReference, ...] = ()
+    set_aside: SetAside = field(default_factory=SetAside)
 
     @classmethod
     def opening(cls, sample: str = FIRST_SAMPLE) -> "Workspace":
@@ -99,7 +111,8 @@ class Workspace:
     @property
     def holds_work(self) -> bool:
         """Whether there is more to lose than a set-up."""
-        return bool(self.origin.is_own or self.edited or self.runs or self.studies or self.cases or self.references)
+        results = self.runs or self.studies or self.set_aside.runs or self.set_aside.studies
+        return bool(self.origin.is_own or self.edited or results or self.cases or self.references)
 
     @property
     def without_results(self) -> "Workspace":
@@ -129,6 +142,20 @@ class Workspace:
 
     def with_study(self, slot: str, result: StudyResult) -> "Workspace":
         return replace(self, studies={**self.studies, slot: result})
+
+    def studies_in(self, slot: str) -> dict[str, StudyResult]:
+        """The one on screen and the earlier ones, the newest first."""
+        found = [(key, study) for key, study in self.studies.items() if key.partition(" ")[0] == slot]
+        return dict(sorted(found, key=lambda item: -item[1].number))
+
+    def with_slot_cleared(self, slot: str) -> "Workspace":
+        """Its study joins the earlier ones, unless it has found nothing."""
+        cleared = replace(self, studies={key: study for key, study in self.studies.items() if key != slot})
+        shown = self.studies.get(slot)
+        return cleared.with_earlier_study(slot, shown) if shown and (shown.records or shown.findings) else cleared
+
+    def with_earlier_study(self, slot: str, study: StudyResult) -> "Workspace":
+        return self.with_study(next(key for k in count(1) if (key := f"{slot} {k}") not in self.studies), study)
 
     def with_run(self, run: RunView) -> "Workspace":
         """A repeated run takes the place of its twin, unless that is pinned, named, or went further."""

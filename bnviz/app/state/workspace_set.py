@@ -54,7 +54,7 @@ def _is_within(workspace: Workspace, other: Workspace) -> bool:
         and workspace.edition in ("", other.edition)
         and (not workspace.edited or _positions(workspace) == _positions(other))
         and all(run in other.runs for run in workspace.runs)
-        and all(study == other.studies.get(slot) for slot, study in workspace.studies.items())
+        and all(study in other.studies.values() for study in workspace.studies.values())
         and workspace.cases in (None, other.cases)
         and all(reference in other.references for reference in workspace.references)
     )

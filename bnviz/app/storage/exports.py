@@ -6,7 +6,7 @@ from dataclasses import asdict
 from pprint import pformat
 
 from bnviz.algorithms.parameters import show
-from bnviz.algorithms.registry import ALGORITHMS
+from bnviz.algorithms.registry import ALGORITHMS, plugin_words
 from bnviz.app.state.workspace import Workspace
 from bnviz.exact.solve import Posterior
 from bnviz.formats.text.spreadsheet import to_csv_file
@@ -58,8 +58,10 @@ def _limits(setup: RunSetup) -> dict[str, object]:
 def python_code(workspace: Workspace, setup: RunSetup) -> str:
     given = {"algorithm": setup.setting.algorithm, **_limits(setup), **setup.setting.parameters}
     arguments = ", ".join(f"{name}={value!r}" for name, value in given.items())
+    code = ALGORITHMS[setup.setting.algorithm].own_code
+    plugin = f"exec(open({code.plugin!r}).read())  # defines the sampler\n" if code else ""
     return (
-        f"import bnviz\n\nnet = bnviz.load({network_source(workspace)!r})\n"
+        f"import bnviz\n\n{plugin}net = bnviz.load({network_source(workspace)!r})\n"
         f"evidence = {pformat(setup.evidence, sort_dicts=False)}\n"
         f"result = bnviz.infer(net, evidence, {arguments})\nprint(result.marginals)\n"
     )
@@ -74,7 +76,7 @@ def command_words(workspace: Workspace, setup: RunSetup) -> list[str]:
             words += [f"--evidence={node}={state}"] if node.startswith("-") else ["-e", f"{node}={state}"]
     else:
         words += ["--evidence-file", EVIDENCE_FILE]
-    words += ["-a", setup.setting.algorithm]
+    words += [*plugin_words([setup.setting.algorithm]), "-a", setup.setting.algorithm]
     for name, value in _limits(setup).items():
         words += ["--" + name.replace("_", "-"), show(value)]
     for name, value in setup.setting.parameters.items():

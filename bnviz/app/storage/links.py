@@ -131,7 +131,7 @@ def _algorithm(workspace: Workspace, link: Link) -> Workspace:
 
 
 def _parameters(workspace: Workspace, link: Link) -> Workspace:
-    given = {name: value for name, value in link.items() if name in PARAMETERS}
+    given = {name: value for name, value in link.items() if name in PARAMETERS or name in workspace.options}
     return workspace.with_setting(Setting.checked(link.get("algorithm", workspace.algorithm), given))
 
 

@@ -7,12 +7,12 @@ from dataclasses import astuple, dataclass, field, replace
 import msgspec
 
 from bnviz.algorithms.parameters import Value
-from bnviz.algorithms.registry import Setting, find_algorithm
+from bnviz.algorithms.registry import ALGORITHMS, Setting, find_algorithm
 from bnviz.api.arguments import checked_seed
 from bnviz.app.state.origin import Origin
-from bnviz.app.state.workspace import KEPT_RUNS, CaseTable, GivenReference, Workspace
+from bnviz.app.state.workspace import KEPT_RUNS, SLOTS, CaseTable, GivenReference, SetAside, Workspace
 from bnviz.app.storage.stored_network import StoredNetwork, least_bytes
-from bnviz.errors import BnvizError, StorageError
+from bnviz.errors import BnvizError, StorageError, listed, quoted
 from bnviz.formats.sample_networks import catalogue
 from bnviz.formats.text.decoding import MAX_FILE_BYTES, decode
 from bnviz.model.network import Network
@@ -67,6 +67,12 @@ def to_json(value: object) -> bytes:
 
 
 def dump_workspace(workspace: Workspace) -> bytes:
+    aside = workspace.set_aside
+    for study in aside.studies:
+        workspace = workspace.with_earlier_study(SLOTS[study.plan.kind], study)
+    workspace = replace(
+        workspace, runs=(*aside.runs, *workspace.runs), parameters=aside.parameters | workspace.parameters
+    )
     document = _Document(
         bnviz_workspace=_version_needed(workspace),
         **vars(set_up_of(workspace)),
@@ -133,7 +139,8 @@ def checked_workspace(
     workspace = Workspace(origin, unedited)
     if original is not None:
         workspace = replace(workspace, network=network, original=unedited)
-    workspace = _with_set_up(replace(workspace, edit=set_up.edit), set_up, problems)
+    set_up, work, aside = _without_absent_samplers(set_up, work, problems)
+    workspace = _with_set_up(replace(workspace, edit=set_up.edit, set_aside=aside), set_up, problems)
     # Reading rescales the rows of a table, which can change its last digits and with them the edition.
     renamed = {set_up.edition: workspace.edition, "": ""}
     editions = {workspace.edition: workspace.network, "": unedited}
@@ -154,7 +161,38 @@ def checked_workspace(
         with skipping("a study", problems):
             studies[slot] = study.checked()
     cases = work.cases if work.cases and work.cases.rows else None
+    # Where the study on screen was set aside, an earlier one takes its place.
+    for key in list(studies):
+        if (slot := key.partition(" ")[0]) not in studies:
+            studies[slot] = studies.pop(key)
     return replace(workspace, runs=tuple(runs), studies=studies, cases=cases, references=tuple(references))
+
+
+def _without_absent_samplers(
+    set_up: StoredSetUp, work: StoredWork, problems: list[str]
+) -> tuple[StoredSetUp, StoredWork, SetAside]:
+    named = {set_up.algorithm, *set_up.parameters, *(run.setup.setting.algorithm for run in work.runs)}
+    named.update(name for study in work.studies.values() for name in study.plan.named_algorithms)
+    if not (absent := {name for name in named if name.lower() not in ALGORITHMS}):
+        return set_up, work, SetAside()
+    aside = SetAside(
+        tuple(run for run in work.runs if run.setup.setting.algorithm in absent),
+        tuple(
+            s for s in work.studies.values() if s.plan.kind in SLOTS and absent.intersection(s.plan.named_algorithms)
+        ),
+        {name: given for name, given in set_up.parameters.items() if name in absent},
+    )
+    problems.append(
+        f"the sampler {listed(map(quoted, sorted(absent)))} is not defined here, so its work is kept but not shown. "
+        "To see it, start the app with --plugin and the file that defines it."
+    )
+    parameters = {name: given for name, given in set_up.parameters.items() if name not in absent}
+    algorithm = Workspace.algorithm if set_up.algorithm in absent else set_up.algorithm
+    runs = [run for run in work.runs if run not in aside.runs]
+    studies = {key: study for key, study in work.studies.items() if study not in aside.studies}
+    shown = StoredWork(runs=runs, studies=studies, cases=work.cases, references=work.references)
+    plain = StoredSetUp(**{name: getattr(set_up, name) for name in StoredSetUp.__dataclass_fields__})
+    return replace(plain, algorithm=algorithm, parameters=parameters), shown, aside
 
 
 def _with_set_up(workspace: Workspace, set_up: StoredSetUp, problems: list[str]) -> Workspace:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from bnviz.algorithms.registry import Setting
+from bnviz.errors import listed
 from bnviz.studies.papers.claims import TIME
 from bnviz.studies.result import COMPARE, REPRODUCE, StudyResult
 from bnviz.studies.running.measure import Record
@@ -14,6 +15,7 @@ _DRIFT = 1.3
 _JITTER = 2.0
 _PERIODS = 4
 _OVERSPENT = 1.25
+_MOSTLY = 0.5
 
 
 def caveats(result: StudyResult) -> list[str]:
@@ -22,7 +24,7 @@ def caveats(result: StudyResult) -> list[str]:
         return [*_on_reference(result.records), *_on_drift(result.group(TIME))]
     if not records:
         return []
-    found = [*_on_reference(records), *_on_overspending(result)]
+    found = [*_on_reference(records), *_on_set_up(result), *_on_own_samplers(result)]
     if failed := failures(records):
         first = next(record for record in records if record.failure)
         found.append(
@@ -36,10 +38,18 @@ def caveats(result: StudyResult) -> list[str]:
     if plan.kind == COMPARE:
         for name, runs in by_setting(records).items():
             if 2 * (off := switched_off(runs)) > len(runs):
-                label = Setting.parse(name).label
+                label = result.label(Setting.parse(name))
                 found.append(
                     f"cv_c switched control off in {off} of {len(runs)} runs of {label}. cv_c = 0 keeps it on."
                 )
+    else:
+        controlled = [run for run in records if run.control_active is not None]
+        off = len({run.case for run in controlled} - {run.case for run in controlled if run.control_active})
+        if 2 * switched_off(controlled) > len(controlled) and "cv_c" not in plan.values and not plan.is_search:
+            found.append(
+                f"cv_c switched control off in {off} of {plan.cases.count} cases, where its thresholds do nothing. "
+                "cv_c = 0 keeps it on."
+            )
     return found
 
 
@@ -62,18 +72,30 @@ def _on_reference(records: Sequence[Record]) -> Iterator[str]:
         yield "The reference run's own intervals cannot be trusted, so its error may be larger than stated."
 
 
-def _on_overspending(result: StudyResult) -> Iterator[str]:
+def _on_set_up(result: StudyResult) -> Iterator[str]:
     budget = result.plan.budget
     measure, allowed = ("work", budget.work) if budget.work else ("seconds", budget.seconds)
-    if allowed:
-        groups = by_setting(result.main).items()
-        spent = {name: np.median([getattr(run, measure) or 0 for run in runs]) / allowed for name, runs in groups}
-        worst = max(spent, key=spent.__getitem__)
-        if spent[worst] > _OVERSPENT:
-            yield (
-                f"{Setting.parse(worst).label} took {spent[worst]:,.1f} times the budget, since set-up is not cut "
-                "short. A larger budget would be fairer."
-            )
+    found = []
+    for name, runs in by_setting(result.main).items() if allowed else ():
+        label = result.label(Setting.parse(name))
+        spent = np.median([getattr(run, measure) or 0 for run in runs]) / (allowed or 1)
+        share, samples = np.median([(run.setup_share, run.samples) for run in runs], axis=0)
+        if spent > _OVERSPENT:
+            found.append((spent, f"{label} took {spent:,.1f} times the budget, since set-up is not cut short."))
+        elif share > _MOSTLY:
+            left = f"which left it {samples:,.0f} samples"
+            found.append((share, f"{label} spent {min(share, 1):.0%} of its budget on set-up and learning, {left}."))
+    # A tuning tries many settings, of which the worst is enough to name.
+    for _, sentence in sorted(found, reverse=True)[: len(found) if result.plan.kind == COMPARE else 1]:
+        yield f"{sentence} A larger budget would be fairer."
+
+
+def _on_own_samplers(result: StudyResult) -> Iterator[str]:
+    if result.plan.own_code and result.plan.equal == "work":
+        names = listed(result.plan.own_code)
+        yield f"The set-up of {names}, your own code, cannot be counted as work, so it is free. Equal time counts it."
+    biased = {run.setting.partition(":")[0]: run.bias for run in result.main if run.bias}
+    yield from biased.values()
 
 
 def _on_drift(records: Sequence[Record]) -> list[str]:

@@ -1,10 +1,11 @@
 """Taking a study home: its tables as CSV, Markdown and LaTeX, and the command that repeats it."""
 
+import json
 import re
 from collections.abc import Sequence
 
 from bnviz.algorithms.parameters import show
-from bnviz.algorithms.registry import Setting
+from bnviz.algorithms.registry import ANY_ALGORITHM, Setting, plugin_words
 from bnviz.errors import ParameterError, unknown
 from bnviz.formats.text.spreadsheet import to_csv
 from bnviz.studies.cases.case_set import EVIDENCE, FILE, CaseRecipe
@@ -13,6 +14,7 @@ from bnviz.studies.papers.experiments import EXPERIMENTS, median_rows
 from bnviz.studies.reports.caveats import caveats
 from bnviz.studies.reports.report import Report
 from bnviz.studies.result import COMPARE, REPRODUCE, Plan, StudyResult
+from bnviz.studies.statistics.curves import MedianCurve, median_curve
 from bnviz.studies.statistics.summary import Standing, by_setting, failures, switched_off, typical_error
 from bnviz.studies.statistics.verdict import FEWEST_CASES, Ratio
 from bnviz.studies.tuning.recommendation import CONFIRMATION
@@ -106,7 +108,7 @@ def summary_rows(result: StudyResult, metric: str = "hellinger") -> list[dict[st
             f"reference_{metric}": max(own, default=None),
         }
 
-    rows = [row("ranking", standing, report.standings[0].setting) for standing in report.standings]
+    rows = [row("ranking", standing, report.divisor) for standing in report.standings]
     if advice := report.recommendation:
         runs = by_setting(result.group(CONFIRMATION))
         gains = [(advice.winner, advice.gain, advice.base)] if advice.gain else []
@@ -142,6 +144,21 @@ def summary_file(result: StudyResult, form: str, metric: str = "hellinger") -> b
     return text.encode("utf-8-sig" if form == "csv" and not text.isascii() else "utf-8")
 
 
+def curve_rows(result: StudyResult, metric: str = "hellinger", against: str | None = None) -> list[list[object]]:
+    """The median curves of a comparison, as they are plotted. The first row is the heading."""
+    against = against or result.plan.equal.replace("time", "seconds")
+    rows: list[list[object]] = [["setting", "name", against, *MedianCurve._fields[1:]]]
+    for setting, runs in by_setting(result.main).items() if result.plan.kind == COMPARE else ():
+        curve = median_curve(runs, metric, against) or ()
+        rows += [[setting, result.label(Setting.parse(setting)), *point] for point in zip(*curve, strict=True)]
+    return rows
+
+
+def cases_text(result: StudyResult) -> str:
+    """As a case file, which a study can be given again."""
+    return "".join(json.dumps({"evidence": evidence}, ensure_ascii=False) + "\n" for evidence in result.case_evidence)
+
+
 def repeat_command(plan: Plan) -> list[str]:
     """The words of the command that makes the same runs."""
     network = f"./{plan.network}" if plan.network.startswith("-") else plan.network
@@ -154,11 +171,16 @@ def repeat_command(plan: Plan) -> list[str]:
             *["--network", network] * bool(network),
         ]
     words = ["bnviz", plan.kind, network, *_case_words(plan.cases)]
-    for setting in plan.settings:
+    words += plugin_words(plan.named_algorithms)
+    for setting in [ANY_ALGORITHM] if plan.algorithms else plan.settings:
         words += ["-a", setting]
+    for name, value in plan.base.parameters.items() if plan.algorithms else ():
+        words += ["--set", f"{name}={show(value)}"]
     if plan.kind != COMPARE:
         for name, values in plan.values.items():
             words += ["--grid", f"{name}={','.join(values)}"]
+        for name, values in plan.vary.items():
+            words += ["--vary", f"{name}={','.join(values)}"]
         words += ["--trials", str(plan.trials)] if plan.trials else []
         words += ["--search", show(plan.search_seconds)] if plan.search_seconds else []
     for name in ("samples", "seconds", "work"):

@@ -1,15 +1,23 @@
 """A comparison or a tuning in words and tables. Pages, commands and Python all show these."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from bnviz.algorithms.parameters import PARAMETERS, show
+from bnviz.algorithms.parameters import show, symbol_of
 from bnviz.algorithms.registry import Setting
 from bnviz.common.notation import counted
 from bnviz.errors import listed
 from bnviz.studies.reports.caveats import caveats
 from bnviz.studies.result import TUNE, StudyResult
-from bnviz.studies.statistics.summary import Standing, failures, shown_error, standings, switched_off, unresolved
+from bnviz.studies.statistics.summary import (
+    Standing,
+    failures,
+    paired_ratio,
+    shown_error,
+    standings,
+    switched_off,
+    unresolved,
+)
 from bnviz.studies.statistics.verdict import FEWEST_CASES, Outcome, Ratio
 from bnviz.studies.tuning.no_effect import no_effect_sentences
 from bnviz.studies.tuning.recommendation import Edge, Influence, Recommendation, edges
@@ -31,13 +39,23 @@ class Report:
     edges: list[Edge] = field(default_factory=list)
     leads: list[Influence] = field(default_factory=list)  # gains in parameters that were not swept
     predicted: dict[str, float] = field(default_factory=dict)  # errors by the threshold map
+    names: dict[str, str] = field(default_factory=dict)  # that the user gave to settings
+    baseline: Setting | None = None  # that the ratios are to, in place of the first-ranked
 
     @classmethod
     def of(cls, result: StudyResult, metric: str = "hellinger") -> "Report":
         rows = standings(result.main, metric)
         if result.plan.kind != TUNE:
-            verdict, decided = comparison_verdict(rows, metric)
-            return cls(rows, metric, verdict, rows[0].setting if decided else None, decided, caveats(result))
+            verdict, decided = comparison_verdict(rows, metric, result.label)
+            best, base = (
+                rows[0].setting if decided else None,
+                next((r for r in rows if str(r.setting) == result.baseline), None),
+            )
+            rows = [replace(row, ratio=paired_ratio(row.runs, base.runs, metric)) for row in rows] if base else rows
+            baseline = base.setting if base else None
+            return cls(
+                rows, metric, verdict, best, decided, caveats(result), names=result.setting_names, baseline=baseline
+            )
         notes = [*no_effect_sentences(result.no_effect), *caveats(result)]
         advice = Recommendation.of(result)
         if why_not := _why_no_best(result, rows):
@@ -47,7 +65,9 @@ class Report:
         verdict = _tuning_verdict(result, advice)
         better = (i for i in advice.influences if i.ratio.outcome is Outcome.BETTER)
         leads = {i.parameter: i for i in better if i.parameter not in result.plan.values}
-        next_steps = edges(result), [*leads.values()]
+        # One next step is enough: the largest gain that was measured, or else an edge of the grid.
+        lead = sorted(leads.values(), key=lambda influence: influence.ratio.value)[:1]
+        next_steps = [] if lead else edges(result)[:1], lead
         return cls(
             rows,
             metric,
@@ -68,7 +88,7 @@ class Report:
     @property
     def warnings(self) -> list[str]:
         leads = [
-            f"{lead.label} did better than the best setting. Sweep {PARAMETERS[lead.parameter].symbol} next."
+            f"{lead.label} did better than the best setting. Sweep {symbol_of(lead.parameter)} next."
             for lead in self.leads
         ]
         return [*leads, *(edge.sentence for edge in self.edges), *self.caveats]
@@ -81,7 +101,15 @@ class Report:
     def estimated(self) -> bool:
         return any(run.reference_hellinger is not None for row in self.standings[:1] for run in row.runs)
 
-    def table(self, name: Callable[[Setting], str] = lambda setting: setting.label) -> Rows:
+    @property
+    def divisor(self) -> Setting:
+        """The setting that the ratios are to."""
+        return self.baseline or self.standings[0].setting
+
+    def label(self, setting: Setting) -> str:
+        return self.names.get(str(setting)) or setting.label
+
+    def table(self, name: Callable[[Setting], str] | None = None) -> Rows:
         """Best first. Columns that would say nothing are left out."""
 
         def median(measure: str, form: str) -> Callable[[Standing], str]:
@@ -89,18 +117,18 @@ class Report:
 
         def unless_first(cell: Callable[[Ratio], object]) -> Callable[[Standing], str]:
             # Where even the first has only failures, every ratio is 1 and says nothing.
-            first = self.standings[:1]
+            first = [row for row in self.standings if row.setting == self.divisor]
             silent = self.standings if first and failures(first[0].runs) == len(first[0].runs) else first
             return lambda row: "–" if any(row is other for other in silent) else str(cell(row.ratio))
 
         runs = [run for row in self.standings for run in row.runs]
         columns: dict[str, Callable[[Standing], str]] = {
-            "Setting": lambda row: name(row.setting),
+            "Setting": lambda row: (name or self.label)(row.setting),
             error_name(self.metric, self.estimated): lambda row: shown_error(row.runs, self.metric),
             "Predicted": lambda row: (
                 f"{self.predicted[key]:.3g}" if (key := str(row.setting)) in self.predicted else "–"
             ),
-            "Ratio to first (95%)": unless_first(str),
+            f"Ratio to {'baseline' if self.baseline else 'first'} (95%)": unless_first(str),
             "Ties": unless_first(lambda ratio: f"{ratio.ties} of {ratio.cases}"),
             "Verdict": unless_first(lambda ratio: ratio.outcome.value),
             "Samples": median("samples", ",.0f"),
@@ -133,14 +161,16 @@ def error_name(metric: str, estimated: bool) -> str:
 
 
 def assignments(setting: Setting) -> str:
-    return ", ".join(f"{PARAMETERS[name].symbol} = {show(value)}" for name, value in setting.parameters.items())
+    return ", ".join(f"{symbol_of(name)} = {show(value)}" for name, value in setting.parameters.items())
 
 
-def comparison_verdict(rows: Sequence[Standing], metric: str = "hellinger") -> tuple[str, bool]:
+def comparison_verdict(
+    rows: Sequence[Standing], metric: str = "hellinger", label: Callable[[Setting], str] = lambda s: s.label
+) -> tuple[str, bool]:
     """The sentence, and whether it names a winner: a setting that is better than every other."""
     if not rows:
         return "No run has finished yet.", False
-    first, name = rows[0], rows[0].setting.label
+    first, name = rows[0], label(rows[0].setting)
     if 2 * failures(first.runs) >= len(first.runs):
         return "There is no winner: even the first-ranked setting failed on half of its cases or more.", False
     if len(rows) == 1:
@@ -150,7 +180,7 @@ def comparison_verdict(rows: Sequence[Standing], metric: str = "hellinger") -> t
         )
     close = [row for row in rows[1:] if row.ratio.outcome is not Outcome.WORSE]
     rival = (close or rows[1:])[0]
-    ratio, other = rival.ratio.inverse, rival.setting.label
+    ratio, other = rival.ratio.inverse, label(rival.setting)
     if not close:
         return f"{name} wins, with {ratio.against(other + ', the runner-up' * (len(rows) > 2))}.", True
     opening = {
@@ -159,7 +189,7 @@ def comparison_verdict(rows: Sequence[Standing], metric: str = "hellinger") -> t
         Outcome.NOISE: "The difference is within noise",
         Outcome.UNRESOLVED: "The reference cannot resolve the difference",
     }[rival.ratio.outcome]
-    beaten = [row.setting.label for row in rows if row.ratio.outcome is Outcome.WORSE]
+    beaten = [label(row.setting) for row in rows if row.ratio.outcome is Outcome.WORSE]
     return f"{opening}: {name} has {ratio.against(other)}." + f" It beats {listed(beaten, 4)}." * bool(beaten), False
 
 
@@ -186,10 +216,11 @@ def _why_no_best(result: StudyResult, rows: Sequence[Standing]) -> str:
 
 def _tuning_verdict(result: StudyResult, advice: Recommendation) -> str:
     kept = "the fixed setting" if advice.base.parameters else "the defaults"
+    kept = advice.base.label if result.plan.algorithms else kept
     equal = f"at equal {result.plan.equal}"
     if advice.gain is None:
         return f"No gain: keep {kept}, since no setting did better {equal}."
-    chosen = assignments(advice.winner.simplified if result.plan.is_search else advice.winner)
+    chosen = advice.winner.label if result.plan.algorithms else assignments(advice.winner)
     basis = f"on fresh {'cases' if result.fresh_evidence else 'seeds'} {equal}"
     measured = advice.gain.against(kept)
     if advice.is_gain:

@@ -1,5 +1,6 @@
 """Running an experiment's tasks on a Dask cluster."""
 
+import inspect
 import pickle
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -7,6 +8,10 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
+from bnviz.algorithms.algorithm import Algorithm
+from bnviz.algorithms.importance import ImportanceRunner
+from bnviz.algorithms.own.definition import OwnProposal
+from bnviz.algorithms.registry import ALGORITHMS
 from bnviz.errors import BnvizError, quoted
 from bnviz.model.network import Network
 from bnviz.model.query import Evidence, Query
@@ -18,8 +23,27 @@ _RETRIES = 3
 _POLL_SECONDS = 0.5
 
 
-def _measure_remotely(network: Network, evidence: Evidence, task: PackedJob) -> Record:
+def _measure_remotely(network: Network, evidence: Evidence, task: PackedJob, own: bytes | None) -> Record:
+    if own:
+        ALGORITHMS[task.setting.algorithm] = pickle.loads(own)
     return measure(Query.of(network, evidence), task, threads=1)
+
+
+def _packed_by_value(algorithm: Algorithm) -> bytes:
+    """A worker need not have the module that defines a user's sampler."""
+    import cloudpickle  # type: ignore[import-untyped]  # it comes with Dask
+
+    assert isinstance(algorithm.run, ImportanceRunner)
+    own = algorithm.run.make_proposal
+    assert isinstance(own, OwnProposal)
+    module = inspect.getmodule(own.function)
+    if module is None or module.__name__ in cloudpickle.list_registry_pickle_by_value():
+        return cloudpickle.dumps(algorithm)
+    cloudpickle.register_pickle_by_value(module)
+    try:
+        return cloudpickle.dumps(algorithm)
+    finally:
+        cloudpickle.unregister_pickle_by_value(module)
 
 
 class DaskCluster:
@@ -39,6 +63,7 @@ class DaskCluster:
             raise BnvizError(f"Cannot reach a Dask scheduler at {quoted(address)}: {problem}") from None
         self._address = address
         self._networks: dict[str, Any] = {}
+        self._own: dict[str, bytes] = {}
 
     def __enter__(self) -> "DaskCluster":
         return self
@@ -53,7 +78,16 @@ class DaskCluster:
             packed = pickle.dumps(replace(network))  # a copy has no cached properties
             self._networks[network.fingerprint] = self._client.submit(pickle.loads, packed)
         remote = self._networks[network.fingerprint]
-        return self._client.submit(_measure_remotely, remote, query.evidence, task, pure=False, retries=_RETRIES)
+        algorithm = ALGORITHMS[task.setting.algorithm]
+        if algorithm.own_code and algorithm.name not in self._own:
+            try:
+                self._own[algorithm.name] = _packed_by_value(algorithm)
+            except (pickle.PicklingError, TypeError) as problem:
+                raise BnvizError(
+                    f"The sampler {quoted(algorithm.name)} cannot be sent to a worker: {problem}"
+                ) from None
+        own = self._own.get(algorithm.name)
+        return self._client.submit(_measure_remotely, remote, query.evidence, task, own, pure=False, retries=_RETRIES)
 
     def run(self, tasks: Iterable[tuple[Query, PackedJob]], check_cancelled: CancelCheck, say: Say) -> Iterator[Record]:
         futures = (self._submit(*task) for task in tasks)

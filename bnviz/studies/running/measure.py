@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
+from bnviz.algorithms.own.support import BIASED
 from bnviz.algorithms.registry import Setting
 from bnviz.common.clock import Stopwatch
 from bnviz.errors import BnvizError
@@ -52,6 +53,8 @@ class Record:
     reference_hellinger: float | None = None  # the reference's own errors; None where it is exact
     reference_rmse: float | None = None
     reference_doubted: bool = False
+    setup_share: float = 0.0  # of a budget of work or time, spent before the first sample that counts
+    bias: str = ""  # the warning, where the proposal is known to miss a part of the posterior
 
     @property
     def key(self) -> tuple[str, int, str]:
@@ -113,6 +116,8 @@ def measure(
         return record
     return replace(
         record,
+        setup_share=round(float(last.setup_share), 3),
+        bias=next((warning for warning in last.remarks.warnings if BIASED in warning), ""),
         hellinger=points[-1][2],
         rmse=points[-1][3],
         ess=_plain(last.estimate.ess),

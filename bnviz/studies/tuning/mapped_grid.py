@@ -13,7 +13,7 @@ from bnviz.errors import NoWeightError
 from bnviz.sampling.budget import Budget
 from bnviz.studies.cases.case_set import Case
 from bnviz.studies.running.runner import StudyRunner
-from bnviz.studies.tuning.search import setting_at
+from bnviz.studies.tuning.grid import setting_at
 
 NO_CONTROL = {"alpha_r": 0.0, "alpha_s": 1.0}
 

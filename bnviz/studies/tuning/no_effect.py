@@ -4,14 +4,14 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from bnviz.algorithms.parameters import PARAMETERS, Value, show
+from bnviz.algorithms.parameters import Value, show, symbol_of
 from bnviz.algorithms.registry import Setting
 from bnviz.common.notation import counted
 from bnviz.errors import BnvizError
 from bnviz.sampling.budget import DEFAULT_SAMPLES, Budget
 from bnviz.studies.cases.case_set import Case
 from bnviz.studies.running.runner import StudyRunner
-from bnviz.studies.tuning.search import Grid, in_rising_order, is_number, setting_at, values_beyond
+from bnviz.studies.tuning.grid import Grid, in_rising_order, is_number, setting_at, values_beyond
 
 _SHORT = Budget(4096)
 _MOST_CASES = 30
@@ -33,15 +33,15 @@ class NoEffect:
     @property
     def remedy(self) -> str:
         if self.fix:
-            return "Set " + ", ".join(f"{PARAMETERS[name].symbol} = {value}" for name, value in self.fix.items())
-        return f"Sweep {PARAMETERS[self.parameter].symbol} over {', '.join(self.values)}" if self.values else ""
+            return "Set " + ", ".join(f"{symbol_of(name)} = {value}" for name, value in self.fix.items())
+        return f"Sweep {symbol_of(self.parameter)} over {', '.join(self.values)}" if self.values else ""
 
 
 def no_effect_sentences(found: Sequence[NoEffect]) -> list[str]:
     """Parameters with the same reason share a sentence."""
     grouped: dict[tuple[str, str], list[str]] = {}
     for idle in found:
-        grouped.setdefault((idle.reason, idle.remedy), []).append(PARAMETERS[idle.parameter].symbol)
+        grouped.setdefault((idle.reason, idle.remedy), []).append(symbol_of(idle.parameter))
     return [
         f"{' and '.join(symbols)} {'has' if len(symbols) == 1 else 'have'} no effect here: {reason}. "
         + (f"{remedy} to change that." if remedy else "Choose another parameter, or less likely evidence.")
@@ -140,7 +140,11 @@ class Pilots:
         numbers = [value for value in values if is_number(value)]
         for upward in (True, False) if numbers else ():
             edge = max(numbers) if upward else min(numbers)
-            further = [value for value in values_beyond(name, edge, upward) if setting_at(start, {name: value})]
+            further = [
+                value
+                for value in values_beyond(start.parameter(name), edge, upward)
+                if setting_at(start, {name: value})
+            ]
             if further and self.differ(_line(start, name, [edge, further[-1]])):
                 spaced = further[::-1][:: -(-len(further) // 3)]
                 return [show(value) for value in in_rising_order([edge, *spaced])]

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import log
 
-from bnviz.algorithms.parameters import PARAMETERS, Value, show
-from bnviz.algorithms.registry import Setting
+from bnviz.algorithms.parameters import Value, show, symbol_of
+from bnviz.algorithms.registry import ALGORITHMS, Setting
 from bnviz.errors import TooCostlyError
 from bnviz.studies.cases.case_set import Case, CaseSet
 from bnviz.studies.result import Plan, StudyResult
@@ -13,7 +13,7 @@ from bnviz.studies.running.measure import Record
 from bnviz.studies.running.runner import StudyRunner
 from bnviz.studies.statistics.summary import by_setting, paired_ratio, ranked
 from bnviz.studies.statistics.verdict import Outcome, Ratio, times
-from bnviz.studies.tuning.search import in_rising_order, is_number, setting_at, values_beyond
+from bnviz.studies.tuning.grid import in_rising_order, is_number, setting_at, values_beyond
 
 CONFIRMATION = "confirmation"
 _ALWAYS_WEIGHED = ("alpha_s", "alpha_r", "epsilon", "cv_c")
@@ -40,10 +40,12 @@ def _far_values(plan: Plan, winner: Setting) -> dict[str, dict[Value, Setting]]:
     """For each parameter that is weighed, the winner with that one moved to either end of its sweep."""
     options, grid = winner.in_effect, plan.grid
     changed = [name for name in winner.simplified.parameters if name not in plan.base.parameters]
-    names = [name for name in dict.fromkeys([*grid, *_ALWAYS_WEIGHED, *changed]) if name in options]
+    names = [name for name in dict.fromkeys([*grid, *changed, *_ALWAYS_WEIGHED]) if name in options]
     found = {}
     for name in names[:_MOST_WEIGHED]:
-        swept = grid[name] if len(grid.get(name, ())) > 1 else PARAMETERS[name].sweep
+        swept = grid[name] if len(grid.get(name, ())) > 1 else winner.parameter(name).sweep
+        if name not in grid and winner.parameter(name).choices:
+            swept = (ALGORITHMS[winner.algorithm].defaults[name],)  # choices have no ends
         moved = {value: setting for value in in_rising_order(swept) if (setting := setting_at(winner, {name: value}))}
         inner = [value for value in moved if is_number(value)][1:-1]
         found[name] = {value: s for value, s in moved.items() if value not in inner and value != options[name]}
@@ -66,7 +68,7 @@ class Influence:
 
     @property
     def label(self) -> str:
-        return f"{PARAMETERS[self.parameter].symbol} = {show(self.value)}"
+        return f"{symbol_of(self.parameter)} = {show(self.value)}"
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,7 @@ class Edge:
     @property
     def sentence(self) -> str:
         return (
-            f"The best setting lies on the edge of the grid, at {PARAMETERS[self.parameter].symbol} = "
+            f"The best setting lies on the edge of the grid, at {symbol_of(self.parameter)} = "
             f"{show(self.value)}. Extend it to {' and '.join(map(show, self.further))}."
         )
 
@@ -127,7 +129,7 @@ class Recommendation:
             strongest.setdefault(influence.parameter, influence)
         parts = []
         for name, influence in strongest.items():
-            ratios, symbol = [i.ratio for i in self.influences if i.parameter == name], PARAMETERS[name].symbol
+            ratios, symbol = [i.ratio for i in self.influences if i.parameter == name], symbol_of(name)
             outcomes = [ratio.outcome for ratio in ratios]
             if influence.ratio.differs:
                 parts.append(f"{influence.label} gives {times(influence.ratio.value)} times the error")
@@ -154,7 +156,9 @@ def edges(result: StudyResult) -> list[Edge]:
             continue
         upward = value == numbers[-1]
         inward = paired_ratio(order.get(str(setting_at(winner, {name: numbers[-2 if upward else 1]})), []), best)
-        further = [more for more in values_beyond(name, value, upward) if setting_at(winner, {name: more})]
+        further = [
+            more for more in values_beyond(winner.parameter(name), value, upward) if setting_at(winner, {name: more})
+        ]
         if further and inward.ties < inward.cases:
             found.append(Edge(name, value, further[:2] if len(further) < 4 else further[1:4:2]))
     return found

@@ -1,138 +1,99 @@
-"""Finding good parameters: a grid or a search."""
+"""A search with Optuna's TPE sampler. It is seeded, so a resumed search retraces its finished trials."""
 
 import time
-from collections.abc import Mapping, Sequence
-from itertools import product
-from math import inf, prod
-from typing import TypeGuard
+from collections.abc import Callable, Iterator
+from math import inf, log
+from typing import Any
 
-import numpy as np
-
-from bnviz.algorithms.parameters import PARAMETERS, Value
+from bnviz.algorithms.parameters import Value
 from bnviz.algorithms.registry import ALGORITHMS, Setting
 from bnviz.common.clock import one_time_cost
-from bnviz.errors import ParameterError
-from bnviz.sampling.budget import Budget
-from bnviz.studies.cases.case_set import Case
-from bnviz.studies.running.measure import Record
-from bnviz.studies.running.runner import StudyRunner
-from bnviz.studies.statistics.summary import by_setting, typical_error
+from bnviz.studies.tuning.grid import is_number, setting_at
+from bnviz.studies.tuning.search_space import Space
 
-Grid = Mapping[str, Sequence[Value]]
-
-_MOST_SETTINGS = 10_000
 MOST_TRIALS = 2000
+USUAL_TRIALS = 40
 
+_MOST_REPEATS = 60  # in a row; by then the space holds hardly anything new
+_REPEATS_BEFORE_CHANCE = 5
 
-def default_grid(base: Setting) -> dict[str, tuple[Value, ...]]:
-    names = list(base.in_effect)
-    if not names:
-        raise ParameterError(f"{base.algorithm} has no parameter to tune.")
-    preferred = [
-        name for name in ("alpha_r", "alpha_s", "window_low", "window_width", "epsilon", "temperature") if name in names
-    ]
-    return {name: PARAMETERS[name].sweep for name in (preferred or names)[:2]}
-
-
-def with_values(base: Setting, values: Mapping[str, object]) -> Setting:
-    return Setting.checked(base.algorithm, {**base.parameters, **values})
-
-
-def setting_at(base: Setting, values: Mapping[str, object]) -> Setting | None:
-    """None where the values do not go together."""
-    try:
-        return with_values(base, values)
-    except ParameterError:
-        return None
-
-
-def grid_settings(base: Setting, grid: Grid) -> list[Setting]:
-    """Every combination, less those in which α_r is not below α_s."""
-    if prod(map(len, grid.values())) > _MOST_SETTINGS:
-        raise ParameterError(f"The grid passes the limit of {_MOST_SETTINGS:,} settings.")
-    settings, refusal = {}, ParameterError("The grid has no values.")
-    for name, values in grid.items():
-        # Any other fault is the user's to mend, so each parameter is checked alone first.
-        for value in values:
-            ALGORITHMS[base.algorithm].checked(name, value)
-    for combination in product(*grid.values()):
-        try:
-            setting = with_values(base, dict(zip(grid, combination, strict=True)))
-            settings[str(setting)] = setting
-        except ParameterError as problem:
-            refusal = problem
-    if not settings:
-        raise refusal
-    return list(settings.values())
-
-
-def search_space(base: Setting) -> dict[str, list[Value]]:
-    """The numeric parameters that were not fixed, each with its values in rising order."""
-    algorithm = ALGORITHMS[base.algorithm]
-    space = {}
-    for name in base.in_effect:
-        parameter = PARAMETERS[name]
-        if parameter.grid and name not in base.parameters:
-            values = {*parameter.grid, *parameter.stops, algorithm.defaults[name]}
-            space[name] = sorted(values, key=lambda value: -1 if value is None else float(value))
-    if not space:
-        raise ParameterError(f"{base.algorithm} has no free numeric parameter to search.")
-    return space
+Choice = dict[str, Any]  # Optuna's parameters: the algorithm, and the position of each value that is set
 
 
 def search(
-    runner: StudyRunner,
-    cases: Sequence[Case],
     base: Setting,
-    budget: Budget,
-    seconds: float | None,
+    space: Space,
+    error_of: Callable[[Setting], float],
     seed: int,
-    trials: int | None = None,
+    trials: int | None,
+    seconds: float | None,
 ) -> None:
-    """Optuna's TPE, from the defaults on. It is seeded, so a resumed search retraces its finished trials."""
-    space = search_space(base)
+    """Every trial is another setting: a proposal that repeats one, or is not allowed, does not count."""
     with one_time_cost():
         import optuna
     optuna.logging.set_verbosity(optuna.logging.ERROR)
-    study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=seed % 2**32))
-    defaults = ALGORITHMS[base.algorithm].defaults
-    study.enqueue_trial({name: values.index(defaults[name]) for name, values in space.items()})
-    deadline = time.monotonic() + (seconds or inf)
-    for _ in range(trials or MOST_TRIALS):
-        runner.check_cancelled()
-        trial = study.ask()
-        chosen = {name: values[trial.suggest_int(name, 0, len(values) - 1)] for name, values in space.items()}
-        setting = setting_at(base, chosen)
+    guided = optuna.samplers.TPESampler(seed=seed % 2**32, n_startup_trials=4)
+    by_chance, study = optuna.samplers.RandomSampler(seed % 2**32), optuna.create_study(sampler=guided)
+    scores: dict[str, float] = {}
+    wanted, deadline, repeats = trials or MOST_TRIALS, time.monotonic() + (seconds or inf), 0
+    opening = _opening(base, space, study, (trials or USUAL_TRIALS) // 2)
+    while len(scores) < wanted and repeats < _MOST_REPEATS and time.monotonic() < deadline:
+        if choice := next(opening, None):
+            study.enqueue_trial(choice)
+        study.sampler = guided if repeats < _REPEATS_BEFORE_CHANCE else by_chance
+        setting = _suggested(trial := study.ask(), base, space)
+        repeats = repeats + 1 if setting is None or str(setting) in scores else 0
+        if setting and not repeats:
+            scores[str(setting)] = log(error_of(setting))
         # A combination that is not allowed scores as a failure does.
-        study.tell(trial, float(np.log(typical_error(runner.cross(cases, [setting], budget)))) if setting else 0.0)
-        if time.monotonic() >= deadline:
-            return
+        study.tell(trial, scores.get(str(setting), 0.0))
 
 
-def complete_settings(records: Sequence[Record]) -> dict[str, list[Record]]:
-    """The settings that have run the most cases. A search leaves its last one short."""
-    grouped = by_setting(records)
-    most = max(map(len, grouped.values()), default=0)
-    return {name: runs for name, runs in grouped.items() if len(runs) == most}
+def _suggested(trial: Any, base: Setting, space: Space) -> Setting | None:
+    algorithm = ALGORITHMS[trial.suggest_categorical("algorithm", list(space))]
+    fixed = {name: value for name, value in base.parameters.items() if name in algorithm.parameters}
+    chosen: dict[str, Value] = {}
+    # The switches come first, since they decide which numbers matter.
+    for name, values in sorted(space[algorithm.name].items(), key=lambda item: is_number(item[1][0])):
+        key = f"{algorithm.name} {name}"
+        if not is_number(values[0]):
+            chosen[name] = values[trial.suggest_categorical(key, range(len(values)))]
+        elif "control" not in chosen or name in algorithm.in_effect(algorithm.defaults | fixed | chosen):
+            chosen[name] = values[trial.suggest_int(key, 0, len(values) - 1)]
+    setting = setting_at(Setting(algorithm.name, fixed), chosen)
+    return setting and setting.simplified
 
 
-def in_rising_order(values: Sequence[Value]) -> list[Value]:
-    """The numbers by size, and then what has no size."""
-    numbers = sorted(value for value in values if is_number(value))
-    return [*numbers, *(value for value in values if not is_number(value))]
+def _start(algorithm: str, base: Setting, space: Space) -> Choice:
+    """The defaults, as far as the space holds them."""
+    options = ALGORITHMS[algorithm].defaults | base.parameters
+    places = {
+        f"{algorithm} {name}": values.index(options[name]) if options[name] in values else len(values) // 2
+        for name, values in space[algorithm].items()
+    }
+    return {"algorithm": algorithm, **places}
 
 
-def is_number(value: Value) -> TypeGuard[float]:
-    return isinstance(value, int | float) and not isinstance(value, bool)
+def _opening(base: Setting, space: Space, study: Any, most: int) -> Iterator[Choice]:
+    """Each algorithm as it is, then one switch or choice of the best at a time, and then all changes that helped.
 
-
-def values_beyond(name: str, edge: float, upward: bool) -> list[Value]:
-    """Further values to try past the edge of a grid, nearest first. Empty at the end of the parameter's range."""
-    parameter = PARAMETERS[name]
-    known = [value for value in (*parameter.stops, *parameter.grid) if is_number(value)]
-    beyond = sorted({value for value in known if (value > edge if upward else value < edge)}, reverse=not upward)
-    if not beyond:
-        scaled = (max(edge, 1e-3) * factor if upward else edge / factor for factor in (2, 4))
-        beyond = [min(max(value, parameter.low), parameter.high) for value in scaled]
-    typed = (parameter.kind(value) for value in beyond)
-    return [value for value in dict.fromkeys(typed) if value != edge]
+    TPE alone varies everything at once, and within a few dozen trials can miss the one switch that matters.
+    """
+    for algorithm in list(space)[: max(most, 1)]:
+        yield _start(algorithm, base, space)
+    algorithm, to_beat = study.best_params["algorithm"], study.best_value
+    start = _start(algorithm, base, space)
+    choices = [(name, values) for name, values in space[algorithm].items() if not is_number(values[0])]
+    changes = [
+        (f"{algorithm} {name}", place)
+        for name, values in sorted(choices, key=lambda item: len(item[1]))
+        for place in range(len(values))
+        if place != start[f"{algorithm} {name}"]
+    ]
+    scores = {}
+    for key, place in changes[: max(most - len(space) + 1, 0)]:
+        yield start | {key: place}
+        scores[key, place] = study.trials[-1].value
+    yield start | dict(
+        change for change in sorted(scores, key=scores.__getitem__, reverse=True) if scores[change] < to_beat
+    )

@@ -67,13 +67,21 @@ def table_markup(
     title: str = "",
     text_columns: int = 1,
     marked: Collection[tuple[int, int]] = (),
+    first_column: Sequence[str] = (),
 ) -> str:
-    """The first row is the heading. Columns after the first `text_columns` hold numbers."""
+    """The first row is the heading. Columns after the first `text_columns` hold numbers.
+
+    `first_column` is markup that stands in for each row's first cell.
+    """
 
     def cell(row: int, column: int) -> str:
         tag = "td" if row else "th"
         classes = ["number"] * (column >= text_columns) + ["marked"] * ((row, column) in marked)
-        return f'<{tag} class="{" ".join(classes)}">{(typeset if row else explained)(rows[row][column])}</{tag}>'
+        text = rows[row][column]
+        content = (
+            explained(text) if not row else first_column[row - 1] if first_column and not column else typeset(text)
+        )
+        return f'<{tag} class="{" ".join(classes)}">{content}</{tag}>'
 
     body = "".join(f"<tr>{''.join(cell(r, c) for c in range(len(row)))}</tr>" for r, row in enumerate(rows))
     label = f"<caption>{escape(title)}</caption>" if title else ""

@@ -96,6 +96,7 @@ def _with_value(widget: Callable[..., object]) -> Callable[..., Any]:
     return show
 
 
+checkbox = _with_value(st.checkbox)
 number_input = _with_value(st.number_input)
 select_slider = _with_value(st.select_slider)
 slider = _with_value(st.slider)

@@ -18,10 +18,11 @@ from bnviz.app.views.components.live_parts import live
 from bnviz.app.views.components.markup import column, toolbar
 from bnviz.app.views.components.text import caption
 from bnviz.app.views.components.transfers import download, uploader
+from bnviz.editing.text import read_file_or_text
 from bnviz.formats.evidence.files import evidence_csv, evidence_json, read_cases
 from bnviz.formats.evidence.uai import is_marginals_file, read_marginals
 from bnviz.formats.networks.export import write_bif, write_xmlbif
-from bnviz.formats.networks.reading import FORMAT_NAMES, read_network
+from bnviz.formats.networks.reading import FORMAT_NAMES
 from bnviz.formats.text.shell_words import POSIX, POWERSHELL, SHELLS, command_text
 
 _MENU_WIDTH = 440
@@ -38,7 +39,7 @@ def open_menu(session: Session) -> None:
             workspace, problems = read_workspace(data)
             session.open(workspace)
         else:
-            session.open_network(Origin(file_name=name), read_network(data, name), {})
+            session.open_network(Origin(file_name=name), read_file_or_text(data, name), {})
         for notice in (*problems, *session.network.notices):
             session.say("warning", notice)
 

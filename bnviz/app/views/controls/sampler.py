@@ -36,8 +36,9 @@ def algorithm_label(name: str) -> str:
 
 
 def algorithm_labels() -> dict[str, str]:
-    """The usual ones first."""
-    names = dict.fromkeys((*_FAVOURITES, *ALGORITHMS))
+    """The usual ones first, and then the user's own."""
+    own = [name for name, algorithm in ALGORITHMS.items() if algorithm.own_code]
+    names = dict.fromkeys((*_FAVOURITES, *own, *ALGORITHMS))
     return {name: ALGORITHMS[name].title if name in _FAVOURITES else algorithm_label(name) for name in names}
 
 
@@ -77,7 +78,7 @@ def parameter_widget(
     elif parameter.choices:
         widgets.selectbox(symbol, parameter.choices, help=parameter.help, binding=Binding(key, value, store))
     else:
-        tip = f"{parameter.help} From {parameter.range_text}."
+        tip = f"{parameter.help} Range: {parameter.range_text}."
         widgets.text_input(symbol, help=tip, binding=Binding(f"{key}_typed", show(value), store))
 
 
@@ -106,7 +107,7 @@ def sampler_controls(session: Session) -> None:
     algorithm, options = ALGORITHMS[workspace.algorithm], workspace.options
     caption(algorithm.summary, tip=f"Source: {algorithm.source}")
     in_effect, typed = algorithm.in_effect(options), session.remembered("typed_values", False)
-    sliders = [name for name in in_effect if PARAMETERS[name].stops]
+    sliders = [name for name in in_effect if algorithm.parameter(name).stops]
 
     def note(name: str) -> str | None:
         return (parameter_notes_task(session).wait_briefly(_NOTE_WAIT).result or {}).get(name)
@@ -114,7 +115,9 @@ def sampler_controls(session: Session) -> None:
     with st.container():
         for name in sliders:
             store = partial(slide, session, name)
-            parameter_widget(PARAMETERS[name], "explore", options[name], store, typed.value, partial(note, name))
+            parameter_widget(
+                algorithm.parameter(name), "explore", options[name], store, typed.value, partial(note, name)
+            )
     if not in_effect and not algorithm.draws_samples:
         return
     folded = st.expander("Budget and more parameters", key="more_parameters", on_change="rerun")
@@ -127,7 +130,9 @@ def sampler_controls(session: Session) -> None:
                 _budget_controls(session)
             for name in in_effect:
                 if name not in sliders:
-                    parameter_widget(PARAMETERS[name], "explore", options[name], partial(session.set_parameter, name))
+                    parameter_widget(
+                        algorithm.parameter(name), "explore", options[name], partial(session.set_parameter, name)
+                    )
 
 
 def _budget_controls(session: Session) -> None:

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from bnviz.algorithms.parameter_effects import NO_EFFECT
-from bnviz.algorithms.parameters import PARAMETERS
+from bnviz.algorithms.parameters import symbol_of
+from bnviz.algorithms.registry import ALGORITHMS
 from bnviz.app.live.content import Content
 from bnviz.app.state.proposal_tasks import parameter_notes_task
 from bnviz.app.state.read_only_session import Binding
@@ -59,17 +60,21 @@ def _panel(session: Session, name: str, summary: NodeSummary) -> Content:
 def _idle_sliders(session: Session) -> list[Notice]:
     notes = parameter_notes_task(session).result or {} if _slider_names(session) else {}
     idle = [name for name in _slider_names(session) if NO_EFFECT in notes.get(name, "")]
-    return [("info", f"{PARAMETERS[name].symbol}: {notes[name]}") for name in idle]
+    return [("info", f"{symbol_of(name)}: {notes[name]}") for name in idle]
 
 
 def _slider_names(session: Session) -> list[str]:
-    return [name for name in session.workspace.setting.in_effect if PARAMETERS[name].stops]
+    algorithm = ALGORITHMS[session.workspace.algorithm]
+    return [name for name in session.workspace.setting.in_effect if algorithm.parameter(name).stops]
 
 
 def _sliders(session: Session) -> Content:
     options = session.workspace.options
 
     def slider(name: str) -> Content:
-        return stop_slider(PARAMETERS[name], Binding(name, options[name], lambda value: slide(session, name, value)))
+        return stop_slider(
+            ALGORITHMS[session.workspace.algorithm].parameter(name),
+            Binding(name, options[name], lambda value: slide(session, name, value)),
+        )
 
     return box("bnviz-toolbar bnviz-sliders", *map(slider, _slider_names(session)))

@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from bnviz.algorithms.parameters import PARAMETERS
+from bnviz.algorithms.parameters import symbol_of
 from bnviz.app.live.content import Content, joined
 from bnviz.app.state.read_only_session import Binding
 from bnviz.app.state.session import Session
@@ -30,7 +30,7 @@ VALUES = {
 
 def _slider(session: Session, name: str, opening: float) -> tuple[Binding, list[Content]]:
     chosen = session.choice(f"lesson_{name}", opening, VALUES[name])
-    return chosen, [value_slider(PARAMETERS[name].symbol, VALUES[name], chosen)]
+    return chosen, [value_slider(symbol_of(name), VALUES[name], chosen)]
 
 
 @lru_cache

@@ -4,28 +4,29 @@ from functools import partial
 
 import streamlit as st
 
-from bnviz.algorithms.parameters import PARAMETERS
 from bnviz.algorithms.registry import ALGORITHMS, Setting
-from bnviz.app.live.content import Content
+from bnviz.app.live.content import Act, Content, joined
 from bnviz.app.state.read_only_session import Binding
 from bnviz.app.state.session import Session
+from bnviz.app.state.workspace import SLOTS
 from bnviz.app.views.components import widgets
-from bnviz.app.views.components.markup import box, choices, column, row, toolbar
+from bnviz.app.views.components.markup import box, choices, column, menu, panel, rich_button, row, toolbar
 from bnviz.app.views.components.plot import plot
-from bnviz.app.views.components.text import Notice, caption, table_markup, tables
+from bnviz.app.views.components.text import Notice, caption, table_markup, tables, typeset
 from bnviz.app.views.controls.sampler import algorithm_label, parameter_widget
 from bnviz.app.views.studies.design import Design
+from bnviz.app.views.studies.kept import case_menu, open_case, study_list
 from bnviz.app.views.studies.progress import opens_by_itself, study_buttons, study_status
 from bnviz.errors import ParameterError
 from bnviz.figures.comparison import box_chart, convergence_chart, evidence_chart, standings_chart
 from bnviz.figures.style import SERIES, empty
 from bnviz.studies.planning import comparison
 from bnviz.studies.reports.report import METRICS, Report
-from bnviz.studies.result import StudyResult
+from bnviz.studies.result import COMPARE, StudyResult
 from bnviz.studies.study import Study
-from bnviz.studies.tuning.search import with_values
+from bnviz.studies.tuning.grid import with_values
 
-_SLOT = "comparison"
+_SLOT = SLOTS[COMPARE]
 _USUAL = ["lw", "sis", "epis", "auto"]  # each a step beyond the last, so that their curves lie apart
 _SECOND_CHARTS = {
     "Ratios": "Each setting's error over the first's, with its interval",
@@ -34,6 +35,7 @@ _SECOND_CHARTS = {
 }
 _AXES = {"work": "Work", "samples": "Samples", "seconds": "Seconds"}
 _MENU_WIDTH = 600
+_LONGEST_NAME = 40
 
 
 def _is_setting(text: object) -> bool:
@@ -81,9 +83,9 @@ def compare_toolbar(session: Session, design: Design) -> None:
             placeholder="Choose algorithms",
             binding=chosen,
         )
-        menu = widgets.menu("Add a variant", "variant_menu")
-        if menu.open:
-            with menu:
+        variants = widgets.menu("Add a variant", "variant_menu")
+        if variants.open:
+            with variants:
                 _variant_editor(session, chosen.value)
         study_buttons(session, _SLOT, start)
 
@@ -115,7 +117,9 @@ def _variant_editor(session: Session, chosen: list[str]) -> None:
         for name, value in sorted(variant.in_effect.items(), key=lambda item: isinstance(item[1], bool)):
             with st.container(width=_MENU_WIDTH // 3 - 12):
                 key = f"variant_{variant.algorithm}"
-                parameter_widget(PARAMETERS[name], key, value, partial(change, name), typed=True)
+                parameter_widget(
+                    ALGORITHMS[variant.algorithm].parameter(name), key, value, partial(change, name), typed=True
+                )
 
 
 def _chart_choices(session: Session, usual_axis: str) -> tuple[Binding, Binding]:
@@ -137,14 +141,20 @@ def compare_results(session: Session, design: Design) -> Content:
     axis, chart_choice = _chart_choices(session, "seconds" if equal == "time" else equal)
     against, second = axis.value, chart_choice.value
     if report and report.standings:
-        curves = convergence_chart(records, metric, against)
+        curves = convergence_chart(records, metric, against, report.names)
         chart = box_chart if second == "Spread" else evidence_chart
-        other = standings_chart(report, records) if second == "Ratios" else chart(records, metric)
+        other = standings_chart(report, records) if second == "Ratios" else chart(records, metric, report.names)
     else:
         waiting = "No run has finished yet" if result else "Press Start"
         curves = empty(against.title(), METRICS[metric], f"{waiting}: median curves come here")
         other = empty("Ratio of errors", "Setting", "Paired ratios come here")
+
+    def clicked(click: Act) -> None:
+        if result and click.get("setting"):
+            open_case(session, result, Setting.parse(click["setting"][0]), click["setting"][1])
+
     return column(
+        study_list(session, _SLOT),
         study_status(session, _SLOT, result, outcome, design.plan),
         toolbar(
             choices("Curves against", _AXES, axis),
@@ -154,7 +164,27 @@ def compare_results(session: Session, design: Design) -> Content:
         ),
         row(
             column(plot("curves", curves, "Median curves, with the middle half of the cases", least=240), share=1.35),
-            column(plot("standings", other, _SECOND_CHARTS[second], least=240)),
+            column(plot("standings", other, _SECOND_CHARTS[second], clicked, least=240)),
         ),
-        tables(table_markup(report.table())) if report else "",
+        _ranking(session, result, report) if result and report and report.standings else "",
     )
+
+
+def _ranking(session: Session, result: StudyResult, report: Report) -> Content:
+    """A click on a setting's name renames it."""
+
+    def rename(click: Act) -> None:
+        name = " ".join(click["text"].split())[:_LONGEST_NAME]
+        session.label_study(_SLOT, setting_names=result.setting_names | {click["setting"]: name})
+
+    def name_button(setting: Setting) -> str:
+        label, act = report.label(setting), {"setting": str(setting)}
+        return rich_button(
+            f"{typeset(label)} ✎", act, f"Rename {label}", data_edits=result.setting_names.get(str(setting), "")
+        )
+
+    names, first = [name_button(row.setting) for row in report.standings], report.standings[0]
+    baselines = {"": "Ratios to the first"} | {str(s): f"Ratios to {report.label(s)}" for s in result.plan.contenders}
+    baseline = Binding("baseline", str(report.baseline or ""), lambda text: session.label_study(_SLOT, baseline=text))
+    tools = toolbar(menu("Baseline", baselines, baseline), case_menu(session, result, first.setting, first.runs))
+    return joined(panel("ranking", tables(table_markup(report.table(), first_column=names)), rename), tools)

@@ -49,6 +49,7 @@ def design_controls(session: Session, usual_cases: str, usual_count: int, usual_
     given = session.workspace.given_reference
     # Such a network comes with its question, and random observations would ask another.
     usual_cases = EVIDENCE if given or session.network.likelihoods else usual_cases
+    usual_cases = usual_cases if session.workspace.evidence or session.network.likelihoods or given else GENERATED
     binding = session.choice(f"case_source_{usual_cases}", usual_cases, sources)
     source = widgets.segmented_control("Cases", sources, format_func=str.capitalize, binding=binding)
     if source == FILE:

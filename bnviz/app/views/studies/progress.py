@@ -15,6 +15,7 @@ from bnviz.app.views.components.transfers import download
 from bnviz.app.views.controls.files import command_box
 from bnviz.app.views.shell import compile_notices
 from bnviz.common.notation import counted
+from bnviz.figures.comparison import AXES
 from bnviz.formats.evidence.files import evidence_json
 from bnviz.formats.text.spreadsheet import to_csv_file
 from bnviz.studies.journal import result_rows
@@ -38,7 +39,9 @@ def opens_by_itself(session: Session, slot: str, plan: Plan) -> bool:
     """A first visit finds the page at work, where the study takes only a few seconds."""
     small = session.workspace.origin.sample and len(session.network) <= _SMALL_NETWORK
     cheap = 0 < plan.cases.count <= _FEW_CASES and 0 < (plan.budget.work or 0) <= _SMALL_BUDGET
-    return bool(small and cheap and session.study_result(slot) is None)
+    return bool(
+        small and cheap and session.study_result(slot) is None and f"no_start_{slot}" not in session.preferences
+    )
 
 
 def study_buttons(session: Session, slot: str, start: Callable[[], None]) -> None:
@@ -61,6 +64,10 @@ def _exports(session: Session, plan: Plan, slot: str) -> None:
         metric = session.choice("metric", "hellinger", METRICS).value if plan.kind == COMPARE else "hellinger"
         return exports.summary_file(result(), form, metric)
 
+    def curves() -> bytes:
+        against = session.choice(f"against_{(usual := plan.equal.replace('time', 'seconds'))}", usual, AXES).value
+        return to_csv_file(exports.curve_rows(result(), session.choice("metric", "hellinger", METRICS).value, against))
+
     summaries = [
         download(f"Summary as {_FORMAT_NAMES[form]}", f"{slot}_summary{suffix}", partial(summary, form))
         for form, suffix in exports.FORMATS.items()
@@ -70,6 +77,10 @@ def _exports(session: Session, plan: Plan, slot: str) -> None:
         others.append(
             download("Every run as CSV", f"{slot}.csv", lambda: to_csv_file(result_rows(result().main, plan.varied)))
         )
+    if plan.kind == COMPARE:
+        others.append(download("The curves as CSV", "curves.csv", curves))
+    if result().case_evidence:
+        others.append(download("The cases", "cases.jsonl", lambda: exports.cases_text(result())))
     if exports.needs_evidence_file(plan.cases):
         others.append(
             download("The study's evidence", exports.EVIDENCE_FILE, lambda: evidence_json(plan.cases.evidence))
@@ -115,6 +126,11 @@ def study_status(
         found.append(("error", str(started.task.error)))
     if result and result.plan.fingerprint not in ("", session.network.fingerprint):
         found.append(("warning", "The network has been edited since this study."))
-    about = f"On screen: {result.plan.description}." if result else planned and f"Press Start: {planned.description}."
+    is_listed = result is not None and result.plan.kind != REPRODUCE and not result.name
+    about = (
+        f"On screen: {result.plan.description}." * (not is_listed)
+        if result
+        else planned and f"Press Start: {planned.description}."
+    )
     bar = tag("label", escape(text) + tag("progress", "", value=f"{min(share, 1):.3f}"), class_="bnviz-progress")
     return bar + notices([*found, *outcome]) + caption_markup(about or "")
