@@ -15,7 +15,9 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/reference.md", "docs/architecture.md", "docs/refractoring.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/reference.md", "docs/architecture.md", "docs/refractoring.md", "docs/own_sampler.md"]
+)
 def test_python_examples_run_and_print_what_their_comments_say(page, capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     code = "\n".join(blocks(page, "python"))

@@ -83,7 +83,7 @@ def convergence_chart(records: Sequence[Record], metric: str, against: str, name
         spread_y += low + high
     limit = resolution_line(records, metric, spread_x)
     key = {"color": translucent(MUTED, 0.3), "symbol": "square", "size": 14}
-    traces += [*limit, line("Middle half of the cases", [None], [None], MUTED, mode="markers", marker=key)]
+    traces += [line("Middle half of the cases", [None], [None], MUTED, mode="markers", marker=key), *limit]
     spread_y += limit[0]["y"] if limit else []
     return figure(
         traces, log_axis(AXES[against], spread_x), log_axis(f"{error_title(records, metric)}, median", spread_y)

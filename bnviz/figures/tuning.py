@@ -30,7 +30,7 @@ from bnviz.studies.reports.report import assignments
 from bnviz.studies.result import StudyResult
 from bnviz.studies.running.measure import Record
 from bnviz.studies.statistics.summary import errors, failures, on_common_cases, shown_error, switched_off, typical_error
-from bnviz.studies.tuning.grid import Grid, complete_settings, in_rising_order, setting_at, with_values
+from bnviz.studies.tuning.grid import Grid, complete_settings, in_rising_order, setting_at
 from bnviz.studies.tuning.recommendation import Influence
 
 _OFF_MARK = "†"
@@ -61,13 +61,14 @@ def _parameter_axis(name: str, values: Sequence[Any]) -> dict[str, Any]:
 def heat_map(
     records: Sequence[Record], base: Setting, grid: Grid, best: Setting | None, predicted: Mapping[str, float]
 ) -> Figure:
-    (x_name, x_values), (y_name, y_values) = grid.items()
+    """The grid's parameters after its first two have one value each."""
+    (x_name, x_values), (y_name, y_values), *others = grid.items()
     grouped = on_common_cases(records)
     logs: list[list[float | None]] = [[None] * len(x_values) for _ in y_values]
     cells: list[tuple[int, int, str, float | None]] = []
     targets, shapes = [], []
     for (x, x_value), (y, y_value) in product(enumerate(x_values), enumerate(y_values)):
-        allowed = setting_at(base, {x_name: x_value, y_name: y_value})
+        allowed = setting_at(base, {x_name: x_value, y_name: y_value, **{name: one for name, (one,) in others}})
         setting = str(allowed)
         if allowed is None:
             cells.append((x, y, "not<br>allowed", None))
@@ -194,9 +195,8 @@ def tuning_chart(result: StudyResult, best: Setting | None) -> Figure:
     """A grid of more than two parameters has no picture of its own, and is drawn as a search is."""
     plan, records = result.plan, result.main
     if len(plan.grid) - len(plan.held) == 2:
-        base, axes = with_values(plan.base, plan.held), dict(list(plan.grid.items())[:2])
-        chart = heat_map(records, base, axes, best, result.predicted_errors)
-        notes = [assignments(Setting(base.algorithm, plan.held))] * bool(plan.held)
+        chart = heat_map(records, plan.base, plan.grid, best, result.predicted_errors)
+        notes = [assignments(Setting(plan.base.algorithm, plan.held))] * bool(plan.held)
         notes += ["Framed: the best"] * bool(best) + ["In brackets: predicted"] * bool(result.predicted_errors)
         return with_key(chart, ". ".join(notes))
     return sweep_curve(records, plan.base, plan.grid) if len(plan.grid) == 1 else search_chart(records)

@@ -103,7 +103,8 @@ class Plan:
             if budget.seconds
             else f"{budget.samples:,} samples"
         )
-        tuned = f"{'Any algorithm' if self.algorithms else self.base.label} on " if self.kind == TUNE else ""
+        tuned = f"{'any algorithm' if self.algorithms else self.base.label} on " if self.kind == TUNE else ""
+        tuned = f"{'Search' if self.is_search else 'Sweep'} of {tuned}" if tuned else ""
         return f"{tuned}{self.network}, {self.cases}; {amount} a run"
 
 
@@ -153,7 +154,7 @@ class StudyResult:
         """The map's ratios, times the error that was measured without control."""
         if not self.predicted:
             return {}
-        plain = by_setting(self.main).get(str(setting_at(self.plan.base, self.plan.held | NO_CONTROL)))
+        plain = by_setting(self.main).get(str(setting_at(self.plan.base, NO_CONTROL | self.plan.held)))
         return {setting: ratio * typical_error(plain) for setting, ratio in self.predicted.items() if plain}
 
     def checked(self) -> "StudyResult":

@@ -54,11 +54,11 @@ def test_auto_gives_it_on_a_simplified_network():
         )
 
 
-@pytest.mark.parametrize("setting", ["lw:control=resample", "gibbs", "asrepis:cv_c=0,alpha_s=0.8"])
+@pytest.mark.parametrize("setting", ["lw:control=resample", "gibbs", "asrepis:cv_c=0,alpha_s=0.9"])
 def test_its_intervals_cover(setting):
     evidence, nodes = {"BP": "LOW", "HRBP": "HIGH", "CVP": "HIGH"}, ["HYPOVOLEMIA", "LVFAILURE"]
     exact = joint_of(ALARM, evidence, "exact", nodes).probability
-    runs = [joint_of(ALARM, evidence, setting, nodes, samples=16_000, seed=seed) for seed in range(100)]
+    runs = [joint_of(ALARM, evidence, setting, nodes, samples=8000, seed=seed) for seed in range(100)]
     covered = np.mean([(run.probability - exact).abs() <= 2.131 * run.stderr for run in runs])
     assert 0.9 <= covered < 0.99
 

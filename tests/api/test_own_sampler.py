@@ -86,7 +86,7 @@ def test_any_order_of_parents_gives_the_posterior(seed):
         ({"lung": ((), [1, np.nan])}, "'lung' a number that is not finite"),
         ({"lung": ((), ["a", "b"])}, "'lung' a table that is no array"),
         ({"lung": np.ones(2)}, "'lung' something other than a pair"),
-        ({"lung": (("either",), np.ones((2, 2)))}, "cycle: 'lung' → 'either' → 'lung'"),
+        ({"lung": (("either",), np.ones((2, 2)))}, "cycle: 'either' → 'lung' → 'either'"),
         ({"lung": (("smok",), np.ones((2, 2)))}, "'lung' a parent that is no node"),
         ({"lungs": ((), np.ones(2))}, "Did you mean 'lung'"),
         (None, "must return a map"),

@@ -242,7 +242,7 @@ def test_a_new_tab_has_the_unapplied_text_of_every_tab():
     [
         ('"epsilon":0.1', '"epsilon":0.1,"from_the_future":1', "from_the_future"),
         ('"epsilon":0.1', '"epsilon":[1]', "the field parameters"),
-        ('"algorithm":"epis"', '"algorithm":"nope"', "the algorithm"),
+        ('"algorithm":"epis"', '"algorithm":"nope"', "is not defined here"),
         ('"seed":1', '"seed":-1', "the seed"),
         ('"runs":[]', '"runs":7', "the field runs"),
     ],

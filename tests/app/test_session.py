@@ -150,7 +150,7 @@ def test_a_damaged_workspace_is_refused(damage, message):
     [
         (lambda d: d["runs"][0].update(marginals=[0.5]), "a run could not be read: it does not fit"),
         (lambda d: d.update(evidence={"Nope": "yes"}), "the evidence could not be read: Unknown node"),
-        (lambda d: d.update(algorithm="nope"), "the algorithm could not be read"),
+        (lambda d: d.update(algorithm="nope"), "'nope' is not defined here"),
     ],
 )
 def test_a_workspace_with_a_damaged_part_opens_without_it(damage, message):

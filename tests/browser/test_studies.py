@@ -58,3 +58,22 @@ def test_reproduce_sets_the_papers_figures_beside_ours(open_tab):
     tab.press("Start")
     expect(row).to_contain_text(re.compile(r"holds: 0\.\d\d \("))
     tab.press("Cancel")
+
+
+def test_a_search_varies_what_is_ticked_and_leaves_the_sweep_in_the_list(open_tab):
+    tab = open_tab("tune?network=asia&evidence={}", size=(1280, 720))
+    expect(tab.main).to_contain_text("Finished")
+    assert tab.plot("tuning").bounding_box()["y"] < 0.3 * 720
+    tab.page.get_by_text("Search", exact=True).click()
+    tab.press("Parameters to vary")
+    tab.page.get_by_text("epsilon", exact=True).click()
+    enter(tab, "Range of epsilon", "0.1, 0.2, 0.3")
+    tab.page.keyboard.press("Escape")
+    tab.press("Start")
+    expect(tab.main.locator("table tr")).to_have_count(1 + 3)
+    expect(tab.main.locator("table")).to_contain_text("ε = 0.3")
+    studies = tab.page.get_by_role("combobox", name="Studies on this network")
+    expect(studies.locator("option")).to_contain_text(["2. Search", "1. Sweep"])
+    tab.press("Use in Explore")
+    expect(tab.facts).to_contain_text(" samples")
+    assert tab.link()["evidence"] != "{}"

@@ -24,7 +24,8 @@ from bnviz.studies.cases.case_set import generated_cases, repeated_cases
 from bnviz.studies.cases.files import read_cases
 from bnviz.studies.running.cluster import DaskCluster
 from bnviz.studies.running.runner import StudyRunner
-from bnviz.studies.tuning.grid import search
+from bnviz.studies.tuning.search import search
+from bnviz.studies.tuning.search_space import search_space
 from tests.support import DATA
 
 ALARM = bnviz.load("alarm")
@@ -132,16 +133,11 @@ def test_a_resting_study_holds_up_no_other_and_a_waiting_one_says_so():
 
 
 def test_a_search_starts_from_the_defaults_and_shares_its_seeds():
-    class Enough(Exception):
-        pass
+    def error_of(setting):
+        return np.mean([run.hellinger or 1 for run in runner.cross(cases, [setting], Budget(500))])
 
-    def check_cancelled():
-        if len(runner.records) >= 24:
-            raise Enough
-
-    runner, cases = StudyRunner(check_cancelled=check_cancelled), repeated_cases(HARD, 2, 1).cases
-    with pytest.raises(Enough):
-        search(runner, cases, Setting("asrepis"), Budget(500), seconds=600, seed=1)
+    runner, cases, base = StudyRunner(), repeated_cases(HARD, 2, 1).cases, Setting("asrepis")
+    search(base, search_space(base, {}, ["asrepis"]), error_of, seed=1, trials=12, seconds=None)
     found = runner.finished()
     assert Setting.parse(found[0].setting).in_effect == Setting("asrepis").in_effect
     assert len({record.setting for record in found}) == 12

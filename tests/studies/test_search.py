@@ -41,7 +41,18 @@ def test_a_search_finds_the_switch_that_matters_and_its_result_can_be_applied():
 
 def test_any_searches_the_algorithm_too():
     tuning = bnviz.tune(ASIA, "any", trials=8, count=6, samples=500)
-    assert (len(tried(tuning)), tuning.best.partition(":")[0], "-a any" in tuning.command) == (8, "auto", True)
+    assert (len(tried(tuning)), len({text.partition(":")[0] for text in tried(tuning)}) >= 4) == (8, True)
+    assert (tuning.best.startswith("asrepis"), "-a any" in tuning.command) == (False, True)
+
+
+def test_a_sweep_with_lookahead_held_fills_its_heat_map_and_shows_predictions():
+    alarm = bnviz.load("alarm")
+    tuning = bnviz.tune(alarm, count=2, observations=12, hardest=True, work=8000, lookahead=True)
+    held = bnviz.tune(ASIA, grid={"alpha_r": [0, 0.5], "alpha_s": [0.9, 1], "lookahead": [True]}, **SMALL)
+    assert ("Predicted" in tuning.table(), all(z is not None for row in held.figure().data[0].z for z in row)) == (
+        True,
+        True,
+    )
 
 
 def test_a_search_keeps_to_the_parameters_and_ranges_that_are_given(command, tmp_path):

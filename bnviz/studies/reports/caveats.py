@@ -9,7 +9,7 @@ from bnviz.errors import listed
 from bnviz.studies.papers.claims import TIME
 from bnviz.studies.result import COMPARE, REPRODUCE, StudyResult
 from bnviz.studies.running.measure import Record
-from bnviz.studies.statistics.summary import RESOLUTION, by_setting, failures, switched_off
+from bnviz.studies.statistics.summary import RESOLUTION, by_setting, failures, ranked, switched_off
 
 _DRIFT = 1.3
 _JITTER = 2.0
@@ -75,8 +75,9 @@ def _on_reference(records: Sequence[Record]) -> Iterator[str]:
 def _on_set_up(result: StudyResult) -> Iterator[str]:
     budget = result.plan.budget
     measure, allowed = ("work", budget.work) if budget.work else ("seconds", budget.seconds)
-    found = []
-    for name, runs in by_setting(result.main).items() if allowed else ():
+    # A search is meant to try poor settings, so only its best is looked at.
+    found, settings = [], list(ranked(result.main).items())[: 1 if result.plan.is_search else None]
+    for name, runs in settings if allowed else ():
         label = result.label(Setting.parse(name))
         spent = np.median([getattr(run, measure) or 0 for run in runs]) / (allowed or 1)
         share, samples = np.median([(run.setup_share, run.samples) for run in runs], axis=0)
@@ -85,7 +86,7 @@ def _on_set_up(result: StudyResult) -> Iterator[str]:
         elif share > _MOSTLY:
             left = f"which left it {samples:,.0f} samples"
             found.append((share, f"{label} spent {min(share, 1):.0%} of its budget on set-up and learning, {left}."))
-    # A tuning tries many settings, of which the worst is enough to name.
+    # A sweep has many settings, of which the worst is enough to name.
     for _, sentence in sorted(found, reverse=True)[: len(found) if result.plan.kind == COMPARE else 1]:
         yield f"{sentence} A larger budget would be fairer."
 

@@ -18,7 +18,7 @@ from bnviz.studies.statistics.summary import (
     switched_off,
     unresolved,
 )
-from bnviz.studies.statistics.verdict import FEWEST_CASES, Outcome, Ratio
+from bnviz.studies.statistics.verdict import FEWEST_CASES, Outcome, Ratio, times
 from bnviz.studies.tuning.no_effect import no_effect_sentences
 from bnviz.studies.tuning.recommendation import Edge, Influence, Recommendation, edges
 
@@ -62,11 +62,11 @@ class Report:
             return cls(rows, metric, why_not if advice else "", None, False, notes, True, advice)
         if advice is None:
             return cls(rows, metric, "", rows[0].setting, False, notes, True, predicted=result.predicted_errors)
-        verdict = _tuning_verdict(result, advice)
         better = (i for i in advice.influences if i.ratio.outcome is Outcome.BETTER)
         leads = {i.parameter: i for i in better if i.parameter not in result.plan.values}
         # One next step is enough: the largest gain that was measured, or else an edge of the grid.
         lead = sorted(leads.values(), key=lambda influence: influence.ratio.value)[:1]
+        verdict = _tuning_verdict(result, advice, lead)
         next_steps = [] if lead else edges(result)[:1], lead
         return cls(
             rows,
@@ -87,11 +87,7 @@ class Report:
 
     @property
     def warnings(self) -> list[str]:
-        leads = [
-            f"{lead.label} did better than the best setting. Sweep {symbol_of(lead.parameter)} next."
-            for lead in self.leads
-        ]
-        return [*leads, *(edge.sentence for edge in self.edges), *self.caveats]
+        return [*(edge.sentence for edge in self.edges), *self.caveats]
 
     @property
     def sentences(self) -> list[str]:
@@ -214,21 +210,28 @@ def _why_no_best(result: StudyResult, rows: Sequence[Standing]) -> str:
     return ""
 
 
-def _tuning_verdict(result: StudyResult, advice: Recommendation) -> str:
+def _tuning_verdict(result: StudyResult, advice: Recommendation, leads: Sequence[Influence]) -> str:
     kept = "the fixed setting" if advice.base.parameters else "the defaults"
     kept = advice.base.label if result.plan.algorithms else kept
     equal = f"at equal {result.plan.equal}"
+    # To keep the defaults would be poor advice where a gain has been seen.
+    keep = " from the settings tried" if leads else f": keep {kept}"
+    then = "".join(
+        f" But {lead.label} has {times(lead.ratio.value)} times the best setting's error, so sweep "
+        f"{symbol_of(lead.parameter)} next."
+        for lead in leads
+    )
     if advice.gain is None:
-        return f"No gain: keep {kept}, since no setting did better {equal}."
+        return f"No gain{keep}, since no setting did better {equal}.{then}"
     chosen = advice.winner.label if result.plan.algorithms else assignments(advice.winner)
     basis = f"on fresh {'cases' if result.fresh_evidence else 'seeds'} {equal}"
     measured = advice.gain.against(kept)
     if advice.is_gain:
-        return f"A real gain: use {chosen}, which {basis} has {measured}."
+        return f"A real gain: use {chosen}, which {basis} has {measured}.{then}"
     opening = {
         Outcome.WORSE: "A loss",
         Outcome.NEGLIGIBLE: "No gain of practical size",
         Outcome.UNRESOLVED: "No gain that the reference can resolve",
         Outcome.TOO_FEW: "No gain can be judged from so few cases that are not ties",
     }.get(advice.gain.outcome, "No gain beyond noise")
-    return f"{opening}: keep {kept}. The best setting tried, {chosen}, {basis} has {measured}."
+    return f"{opening}{keep}. The best setting tried, {chosen}, {basis} has {measured}.{then}"

@@ -14,6 +14,7 @@ from bnviz.studies.tuning.search_space import Space
 MOST_TRIALS = 2000
 USUAL_TRIALS = 40
 
+_LEADERS = 3
 _MOST_REPEATS = 60  # in a row; by then the space holds hardly anything new
 _REPEATS_BEFORE_CHANCE = 5
 
@@ -36,7 +37,7 @@ def search(
     by_chance, study = optuna.samplers.RandomSampler(seed % 2**32), optuna.create_study(sampler=guided)
     scores: dict[str, float] = {}
     wanted, deadline, repeats = trials or MOST_TRIALS, time.monotonic() + (seconds or inf), 0
-    opening = _opening(base, space, study, (trials or USUAL_TRIALS) // 2)
+    opening = _opening(base, space, study, trials or USUAL_TRIALS)
     while len(scores) < wanted and repeats < _MOST_REPEATS and time.monotonic() < deadline:
         if choice := next(opening, None):
             study.enqueue_trial(choice)
@@ -74,26 +75,34 @@ def _start(algorithm: str, base: Setting, space: Space) -> Choice:
     return {"algorithm": algorithm, **places}
 
 
-def _opening(base: Setting, space: Space, study: Any, most: int) -> Iterator[Choice]:
-    """Each algorithm as it is, then one switch or choice of the best at a time, and then all changes that helped.
+def _opening(base: Setting, space: Space, study: Any, trials: int) -> Iterator[Choice]:
+    """Each algorithm as it is, and then the switches and choices of the best few.
 
     TPE alone varies everything at once, and within a few dozen trials can miss the one switch that matters.
     """
-    for algorithm in list(space)[: max(most, 1)]:
+    scores = {}
+    for algorithm in list(space)[: max(trials // 2, 1)]:
         yield _start(algorithm, base, space)
-    algorithm, to_beat = study.best_params["algorithm"], study.best_value
-    start = _start(algorithm, base, space)
+        scores[algorithm] = study.trials[-1].value
+    leaders = sorted(scores, key=scores.__getitem__)[:_LEADERS]
+    for algorithm in leaders:
+        start = _start(algorithm, base, space)
+        yield from _one_change_at_a_time(start, space, study, scores[algorithm], max(trials // 2 // len(leaders), 1))
+
+
+def _one_change_at_a_time(start: Choice, space: Space, study: Any, to_beat: float, most: int) -> Iterator[Choice]:
+    """Switches before choices, and at last all changes that helped."""
+    algorithm = start["algorithm"]
     choices = [(name, values) for name, values in space[algorithm].items() if not is_number(values[0])]
     changes = [
         (f"{algorithm} {name}", place)
-        for name, values in sorted(choices, key=lambda item: len(item[1]))
+        for name, values in sorted(choices, key=lambda item: (not isinstance(item[1][0], bool), len(item[1])))
         for place in range(len(values))
         if place != start[f"{algorithm} {name}"]
     ]
     scores = {}
-    for key, place in changes[: max(most - len(space) + 1, 0)]:
+    for key, place in changes[:most]:
         yield start | {key: place}
         scores[key, place] = study.trials[-1].value
-    yield start | dict(
-        change for change in sorted(scores, key=scores.__getitem__, reverse=True) if scores[change] < to_beat
-    )
+    worst_first = sorted(scores, key=scores.__getitem__, reverse=True)
+    yield start | dict(change for change in worst_first if scores[change] < to_beat)
