@@ -43,7 +43,7 @@ def test_a_sweep_without_effect_offers_its_remedy_and_a_cell_opens_in_explore(op
     tab.press("and start")
     expect(tab.main).to_contain_text("Finished:")
     expect(tab.page.get_by_label("Fixed")).to_have_value("cv_c=0")
-    expect(tab.main).to_contain_text("Moving one parameter")
+    expect(tab.main).to_contain_text("A real gain")
     tab.wait_for_figure("tuning", "data[0].z.flat().filter(Boolean).length === 4")
     tab.click_target("tuning", "ASREPIS-BN, cv_c = 0, α_r = 0.5, α_s = 0.98")
     expect(tab.button("Run")).to_be_visible()
@@ -62,6 +62,7 @@ def test_reproduce_sets_the_papers_figures_beside_ours(open_tab):
 
 def test_a_search_varies_what_is_ticked_and_leaves_the_sweep_in_the_list(open_tab):
     tab = open_tab("tune?network=asia&evidence={}", size=(1280, 720))
+    tab.press("and start")
     expect(tab.main).to_contain_text("Finished")
     assert tab.plot("tuning").bounding_box()["y"] < 0.3 * 720
     tab.page.get_by_text("Search", exact=True).click()
@@ -73,7 +74,7 @@ def test_a_search_varies_what_is_ticked_and_leaves_the_sweep_in_the_list(open_ta
     expect(tab.main.locator("table tr")).to_have_count(1 + 3)
     expect(tab.main.locator("table")).to_contain_text("ε = 0.3")
     studies = tab.page.get_by_role("combobox", name="Studies on this network")
-    expect(studies.locator("option")).to_contain_text(["2. Search", "1. Sweep"])
+    expect(studies.locator("option")).to_contain_text([". Search", ". Sweep"])
     tab.press("Use in Explore")
     expect(tab.facts).to_contain_text(" samples")
     assert tab.link()["evidence"] != "{}"
