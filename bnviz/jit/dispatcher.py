@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import event, registry
+from numba.core import caching, event, registry
 
 from bnviz.common.clock import one_time_cost
 from bnviz.jit.cache import cache_folder
@@ -31,6 +32,33 @@ def _in_large_frame(function: Callable[..., Any], *arguments: Any, **named: Any)
 _in_large_frame.__code__ = _in_large_frame.__code__.replace(co_stacksize=1 << 16)
 
 
+class _ForgivingCache(caching.FunctionCache):  # type: ignore[misc]
+    """A cache only saves time, so a full disk or a damaged file must cost no more than that."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._files = f"{function.__module__.rpartition('.')[2]}.{function.__qualname__}-*.nb[ic]"
+
+    def load_overload(self, *arguments: Any) -> Any:
+        try:
+            return super().load_overload(*arguments)
+        except Exception:  # unpickling damaged bytes can raise anything
+            self._discard()
+            return None
+
+    def save_overload(self, *arguments: Any) -> None:
+        try:
+            super().save_overload(*arguments)
+        except Exception:
+            self._discard()
+
+    def _discard(self) -> None:
+        """The index and the code go together, or a new index could name the code for other arguments."""
+        with suppress(OSError):
+            for path in Path(self.cache_path).glob(self._files):
+                path.unlink(missing_ok=True)
+
+
 class _Dispatcher(registry.CPUDispatcher):  # type: ignore[misc]
     """What Python calls. Other kernels call its twin, which is quicker to compile."""
 
@@ -38,6 +66,9 @@ class _Dispatcher(registry.CPUDispatcher):  # type: ignore[misc]
         options = _OPTIONS | {"_nrt": allocates}
         self._name, self._stand_in_for, self._callee = name, stand_in_for, as_callee(function, options)
         super().__init__(function, targetoptions=options)
+
+    def enable_caching(self) -> None:
+        self._cache = _ForgivingCache(self.py_func)
 
     @property
     def _numba_type_(self) -> Any:
