@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
@@ -26,7 +27,7 @@ from bnviz.studies.running.cluster import DaskCluster
 from bnviz.studies.running.runner import StudyRunner
 from bnviz.studies.tuning.search import search
 from bnviz.studies.tuning.search_space import search_space
-from tests.support import DATA
+from tests.support import DATA, ROOT
 
 ALARM = bnviz.load("alarm")
 HARD = Query.of(bnviz.load("greenhouse"), first_scenario("greenhouse"))
@@ -266,3 +267,24 @@ def test_a_dask_cluster_gives_the_same_numbers_even_when_a_worker_dies(command, 
             runner.listeners.append(lambda _: len(runner.records) == 10 and victim.kill())
             assert numbers(runner.cross(cases, SETTINGS, budget)) == expected
         assert not victim.is_alive()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("ending", ["kill", "terminate"])
+def test_a_lost_scheduler_gets_the_advice_to_resume(ending, tmp_path):
+    where = tmp_path / "scheduler.json"
+    program = [sys.executable, "-m", "dask"]
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--scheduler-file", where]
+    with ExitStack() as running:
+        scheduler = running.enter_context(subprocess.Popen([*program, "scheduler", "--port", "0", *local]))
+        running.callback(scheduler.kill)
+        worker = running.enter_context(subprocess.Popen([*program, "worker", "--no-nanny", *local], cwd=ROOT))
+        running.callback(worker.kill)
+        while not (where.exists() and where.read_text().endswith("}")):
+            assert scheduler.poll() is None
+            time.sleep(0.1)
+        with DaskCluster(json.loads(where.read_text())["address"]) as executor:
+            runner = StudyRunner(executor)
+            runner.listeners.append(lambda _: len(runner.records) == 3 and getattr(scheduler, ending)())
+            with pytest.raises(bnviz.BnvizError, match="epeat the command to resume"):
+                runner.cross(repeated_cases(HARD, 500, 1).cases, SETTINGS, Budget(20_000))

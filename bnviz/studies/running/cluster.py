@@ -3,6 +3,7 @@
 import inspect
 import pickle
 from collections.abc import Iterable, Iterator
+from concurrent.futures import CancelledError
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
@@ -90,6 +91,21 @@ class DaskCluster:
         return self._client.submit(_measure_remotely, remote, query.evidence, task, own, pure=False, retries=_RETRIES)
 
     def run(self, tasks: Iterable[tuple[Query, PackedJob]], check_cancelled: CancelCheck, say: Say) -> Iterator[Record]:
+        try:
+            yield from self._records(tasks, check_cancelled, say)
+        except BnvizError:
+            raise
+        except Exception as problem:
+            # Dask reports a lost scheduler by many kinds of exception, and a closed client by a plain one.
+            if self._client.status == "running" and not isinstance(problem, OSError | CancelledError):
+                raise
+            raise BnvizError(
+                f"The Dask scheduler at {self._address} was lost. Start it again, and repeat the command to resume."
+            ) from None
+
+    def _records(
+        self, tasks: Iterable[tuple[Query, PackedJob]], check_cancelled: CancelCheck, say: Say
+    ) -> Iterator[Record]:
         futures = (self._submit(*task) for task in tasks)
         running: set[Any] = set()
         while True:
