@@ -1,5 +1,6 @@
 """A working copy of a network, in which nodes refer to each other by name, so that they can come and go."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -38,6 +39,7 @@ class Sketch:
     likelihoods: list[NamedFactor] = field(default_factory=list)
     scenarios: dict[str, Evidence] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
+    _entries: int = 0  # in all tables, counted once and then kept up by `make_room`
 
     @classmethod
     def of(cls, network: Network) -> "Sketch":
@@ -73,23 +75,24 @@ class Sketch:
         self.parents[name] = ()
         return name
 
-    def add_arc(self, parent: str, child: str) -> None:
+    def add_arcs(self, arcs: Sequence[tuple[str, str]]) -> None:
         """Each row is repeated for every state of the new parent, so no belief changes."""
-        states, table, arc = len(self.node(parent).states), self.node(child).table, f"{parent} → {child}"
-        if parent in self.parents[child]:
-            raise NetworkError(f"The arc {arc} is already there.")
-        if path := self._path(child, parent):
-            cycle = " → ".join([parent, *path])
-            raise NetworkError(f"The arc {arc} would close the cycle {cycle}, so it was not added.")
-        if len(self.parents[child]) >= MAX_PARENTS:
-            raise NetworkError(f"Node {quoted(child)} already has the limit of {MAX_PARENTS} parents.")
-        self.make_room(table.size * (states - 1), child)
-        self.parents[child] += (parent,)
-        self.set_table(child, np.repeat(table[..., None, :], states, axis=-2))
+        for parent, child in arcs:
+            if self.node(parent).name in self.parents[self.node(child).name]:
+                raise NetworkError(f"The arc {parent} → {child} is already there.")
+        self._refuse_cycle(arcs)
+        for parent, child in arcs:
+            states, table = len(self.nodes[parent].states), self.nodes[child].table
+            if len(self.parents[child]) >= MAX_PARENTS:
+                raise NetworkError(f"Node {quoted(child)} already has the limit of {MAX_PARENTS} parents.")
+            self.make_room(table.size * (states - 1), child)
+            self.parents[child] += (parent,)
+            self.set_table(child, np.repeat(table[..., None, :], states, axis=-2))
 
     def make_room(self, entries: int, name: str) -> None:
         """Call it before a table grows by that many entries."""
-        if entries + sum(node.table.size for node in self.nodes.values()) > MAX_ENTRIES:
+        self._entries = (self._entries or sum(node.table.size for node in self.nodes.values())) + entries
+        if self._entries > MAX_ENTRIES:
             raise NetworkError(f"Node {quoted(name)} would take the tables past the limit of {MAX_ENTRIES:,} entries.")
 
     def keep_likelihoods(self, kept: list[NamedFactor], reason: str) -> None:
@@ -110,10 +113,17 @@ class Sketch:
             self.notices.append(f"Scenarios that no longer fit were dropped: {listed(dropped)}.")
         return Edit(replace(network, scenarios=scenarios), words, tuple(self.notices), focus, translate)
 
-    def _path(self, first: str, last: str) -> list[str]:
-        """The shortest along the arcs, or an empty list."""
+    def _refuse_cycle(self, arcs: Sequence[tuple[str, str]]) -> None:
+        """One check serves all the new arcs. Only a failed one looks for the first arc that is to blame."""
         nx = networkx()
-        graph = nx.DiGraph()
-        graph.add_nodes_from(self.nodes)
-        graph.add_edges_from((parent, child) for child, parents in self.parents.items() for parent in parents)
-        return nx.shortest_path(graph, first, last) if nx.has_path(graph, first, last) else []
+        present = [(parent, child) for child, parents in self.parents.items() for parent in parents]
+
+        def has_cycle(last: int) -> bool:
+            return not nx.is_directed_acyclic_graph(nx.DiGraph([*present, *arcs[: last + 1]]))
+
+        if has_cycle(len(arcs)):
+            first = bisect_left(range(len(arcs)), True, key=has_cycle)
+            parent, child = arcs[first]
+            path = nx.shortest_path(nx.DiGraph([*present, *arcs[: first + 1]]), child, parent)
+            cycle = " → ".join([parent, *path])
+            raise NetworkError(f"The arc {parent} → {child} would close the cycle {cycle}, so it was not added.")

@@ -1,6 +1,7 @@
 """Adding, renaming and removing nodes and arcs."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise, product
@@ -32,41 +33,52 @@ def add_node(network: Network, name: str, states: Sequence[str] = USUAL_STATES) 
 def add_typed(network: Network | None, line: str) -> Edit:
     """`Rain`, `Sky: clear, cloudy` or `Rain, Hose -> Wet`. Nodes that are not there yet are made."""
     sketch = Sketch() if network is None else Sketch.of(network)
-    before = len(sketch.nodes)
-    groups = [_nodes_in(sketch, part) for part in _ARROW.split(line)]
+    before, typed = len(sketch.nodes), _TypedNodes(sketch)
+    groups = [typed.nodes_in(part) for part in _ARROW.split(line)]
     arcs = [arc for parents, children in pairwise(groups) for arc in product(parents, children)]
     new_arcs = [(parent, child) for parent, child in dict.fromkeys(arcs) if parent not in sketch.parents[child]]
     if len(sketch.nodes) == before and not new_arcs:
         raise NetworkError(f"The network already has {quoted(line.strip())}.")
-    for parent, child in new_arcs:
-        sketch.add_arc(parent, child)
+    sketch.add_arcs(new_arcs)
     return sketch.finish("added " + " → ".join(listed(group, 3) for group in groups), groups[-1][0])
 
 
-def _nodes_in(sketch: Sketch, text: str) -> list[str]:
-    if text.strip() in sketch.nodes:
-        return [text.strip()]
-    name, colon, states = text.partition(":")
-    if colon:
-        return [sketch.add_node(name, states.strip(" {},").split(",") if states.strip() else USUAL_STATES)]
-    return [_known_as(sketch, name) or sketch.add_node(name) for name in text.split(",")]
+class _TypedNodes:
+    """Finds the nodes that a text names, and makes those that are new."""
 
+    def __init__(self, sketch: Sketch) -> None:
+        self._sketch = sketch
+        # The graph shows labels, and a slip of the shift key should not make a second node.
+        self._alike: defaultdict[str, set[str]] = defaultdict(set)
+        for name, node in sketch.nodes.items():
+            self._alike[name.casefold()].add(name)
+            self._alike[node.title.casefold()].add(name)
 
-def _known_as(sketch: Sketch, text: str) -> str | None:
-    """The graph shows labels, and a slip of the shift key should not make a second node."""
-    name = " ".join(text.split())
-    if name in sketch.nodes:
+    def nodes_in(self, text: str) -> list[str]:
+        if text.strip() in self._sketch.nodes:
+            return [text.strip()]
+        name, colon, states = text.partition(":")
+        if colon:
+            return [self._add(name, states.strip(" {},").split(",") if states.strip() else USUAL_STATES)]
+        return [self.node(name) for name in text.split(",")]
+
+    def node(self, text: str) -> str:
+        name = " ".join(text.split())
+        alike = {name} if name in self._sketch.nodes else self._alike[name.casefold()]
+        return min(alike) if len(alike) == 1 else self._add(name, USUAL_STATES)
+
+    def _add(self, text: str, states: Sequence[str]) -> str:
+        name = self._sketch.add_node(text, states)
+        self._alike[name.casefold()].add(name)
         return name
-    alike = [key for key, node in sketch.nodes.items() if name.casefold() in (key.casefold(), node.title.casefold())]
-    return alike[0] if len(alike) == 1 else None
 
 
 def add_relative(network: Network, name: str, other: str, as_parent: bool) -> Edit:
     """Join the node to a parent or a child, which is made if there is none of that name."""
     sketch = Sketch.of(network)
-    other = _known_as(sketch, other) or sketch.add_node(other)
+    other = _TypedNodes(sketch).node(other)
     parent, child = (other, name) if as_parent else (name, other)
-    sketch.add_arc(parent, child)
+    sketch.add_arcs([(parent, child)])
     return sketch.finish(f"added {parent} → {child}", name)
 
 
@@ -106,7 +118,7 @@ def remove_node(network: Network, name: str) -> Edit:
 
 def add_arc(network: Network, parent: str, child: str) -> Edit:
     sketch = Sketch.of(network)
-    sketch.add_arc(parent, child)
+    sketch.add_arcs([(parent, child)])
     return sketch.finish(f"added {parent} → {child}", child)
 
 

@@ -2,7 +2,10 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
+from unittest.mock import Mock
 
+import networkx
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -135,6 +138,16 @@ def test_a_cycle_is_refused_and_named():
         structure.add_arc(LAWN, "Wet", "Sky")
     with pytest.raises(NetworkError, match="the cycle Wet → Wet,"):
         structure.add_typed(LAWN, "wet -> Wet")
+
+
+def test_a_long_chain_is_checked_for_cycles_once(monkeypatch):
+    check = Mock(wraps=networkx.is_directed_acyclic_graph)
+    monkeypatch.setattr(networkx, "is_directed_acyclic_graph", check)
+    names = [f"n{k}" for k in range(3000)]
+    assert structure.add_typed(None, " -> ".join(names)).network.arcs == list(pairwise(names))
+    assert check.call_count == 1
+    with pytest.raises(NetworkError, match="The arc c → b would close the cycle c → b → c,"):
+        structure.add_typed(None, "a -> b -> c -> B -> d -> a")
 
 
 def test_a_table_too_large_is_refused_before_it_is_made():
