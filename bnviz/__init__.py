@@ -25,7 +25,7 @@ from bnviz.errors import (
 )
 
 if TYPE_CHECKING:
-    from bnviz.api.files import load, load_cases, load_evidence, save
+    from bnviz.api.files import fit, load, load_cases, load_evidence, save
     from bnviz.api.inference import infer, sample
     from bnviz.api.own_sampler import sampler
     from bnviz.api.refractoring import RefractorResult, refractor
@@ -50,6 +50,7 @@ __all__ = [
     "ThresholdMap",
     "TooCostlyError",
     "compare",
+    "fit",
     "from_pgmpy",
     "infer",
     "load",
@@ -65,7 +66,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "api.files": ("load", "load_cases", "load_evidence", "save"),
+    "api.files": ("fit", "load", "load_cases", "load_evidence", "save"),
     "formats.networks.pgmpy_models": ("from_pgmpy", "to_pgmpy"),
     "api.inference": ("infer", "sample"),
     "api.own_sampler": ("sampler",),

@@ -30,7 +30,7 @@ class NoWeightError(BnvizError):
 
 
 class TooCostlyError(BnvizError):
-    """An exact computation would need more memory than it may use."""
+    """An exact computation or a fit would need more memory than it may use."""
 
 
 class StorageError(BnvizError):

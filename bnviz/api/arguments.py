@@ -9,7 +9,7 @@ import numpy as np
 
 from bnviz.algorithms.parameters import Value
 from bnviz.errors import NetworkError, ParameterError, quoted
-from bnviz.formats.evidence.python_values import python_query
+from bnviz.formats.evidence.python_values import python_query, warn_of_positions
 from bnviz.formats.networks.agrum import from_agrum, is_agrum_model
 from bnviz.formats.networks.pgmpy_models import from_pgmpy
 from bnviz.model.network import Network
@@ -46,7 +46,10 @@ def network_of(model: object) -> Network:
 
 def query_from(model: object, evidence: object) -> Query:
     """The first two arguments of every public function that infers."""
-    return python_query(network_of(model), evidence)
+    query = python_query(network_of(model), evidence)
+    if is_agrum_model(model):
+        warn_of_positions(query, evidence)
+    return query
 
 
 def refuse_foreign_arguments(parameters: Iterable[str]) -> None:

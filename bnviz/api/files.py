@@ -1,22 +1,26 @@
-"""The public functions that load and save networks, evidence and cases."""
+"""The public functions that load and save networks, evidence and cases, and fit a network to cases."""
 
 import gzip
 import io
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 from bnviz.api.arguments import network_of
 from bnviz.common.arrays import Floats
+from bnviz.editing.fitting import fit_tables, fit_to_file
+from bnviz.editing.tables import with_tables
 from bnviz.editing.text import read_file_or_text
 from bnviz.errors import BnvizError, EvidenceError, NetworkError, StorageError, listed, quoted, unknown
-from bnviz.formats.evidence.case_table import Cases
+from bnviz.formats.evidence.case_rows import Cases
 from bnviz.formats.evidence.files import one_case, read_cases
+from bnviz.formats.evidence.number_format import unambiguous
+from bnviz.formats.evidence.python_values import python_query
 from bnviz.formats.evidence.uai import read_marginals
 from bnviz.formats.networks.export import write_bif, write_xmlbif
 from bnviz.formats.sample_networks import catalogue, sample_network
@@ -85,7 +89,8 @@ def load_cases(path: Source, network: Network) -> list[Evidence]:
     """Read a table of cases, with a column for each node and a row for each case.
 
     Args:
-        path: A path, an open file or a data frame. An empty cell means that the node is not observed.
+        path: A path, an open file or a data frame. A file may be CSV, a workbook, ARFF, .cas or .dat. An empty
+            cell means that the node is not observed.
         network: The network whose nodes and states the table names.
 
     Returns:
@@ -100,13 +105,51 @@ def load_cases(path: Source, network: Network) -> list[Evidence]:
         >>> bnviz.load_cases(table, bnviz.load("asia"))
         [{'smoke': 'yes', 'xray': 'no'}, {'smoke': 'no'}]
     """
-    if hasattr(path, "iloc") and hasattr(path, "columns"):
-        frame, network = cast(Any, path), network_of(network)
-        nodes = [name for name in frame.index.names if name is not None and str(name) in network.index]
-        frame = frame.reset_index(nodes, allow_duplicates=True) if nodes else frame
-        # Numbering the rows keeps one whose cells are all empty from being skipped.
-        path = io.StringIO(frame.reset_index(drop=True).to_csv())
-    return _load_cases(path, network, tables_first=True).rows
+    return _load_cases(_as_source(path, network_of(network)), network, tables_first=True).rows
+
+
+def fit(network: Network, cases: Source | Sequence[Evidence], prior: float = 1) -> Network:
+    """Learn a network's tables from cases. The arcs stay as they are.
+
+    Args:
+        network: The network, or a Bayesian network of pgmpy or pyAgrum.
+        cases: A path, an open file or a data frame, as `load_cases` takes them, or a list that it returned. In a
+            table, a column `NumCases`, `Freq` or `_weight` says how many cases each row stands for.
+        prior: The number of imagined cases in each row of each table, spread evenly over the states.
+
+    Returns:
+        A new network. Its `notices` say which counts were used, and what was missing or could not be fitted.
+
+    Raises:
+        EvidenceError: The cases cannot be read, or do not fit the network.
+        NetworkError: No case gives a node together with all its parents.
+
+    Example:
+        >>> import bnviz, pandas
+        >>> table = pandas.DataFrame({"smoke": ["yes", "no"], "Freq": [2, 7]})
+        >>> bnviz.fit(bnviz.load("asia"), table).table("smoke").tolist()
+        [0.25, 0.75]
+    """
+    network = network_of(network)
+    if isinstance(cases, list | tuple):
+        found = fit_tables(network, Cases([python_query(network, case).evidence for case in cases]), prior)
+    else:
+        data, name = read_source(_as_source(cases, network), EvidenceError)
+        with _naming(name):
+            found = fit_to_file(network, data, prior)
+    for notice in found.reading_notices:
+        warnings.warn(notice, stacklevel=2)
+    return replace(with_tables(network, found.tables), notices=(*found.reading_notices, *found.notices))
+
+
+def _as_source(given: Any, network: Network) -> Source:
+    """A data frame becomes the text of a case table."""
+    if not (hasattr(given, "iloc") and hasattr(given, "columns")):
+        return given
+    nodes = [name for name in given.index.names if name is not None and str(name) in network.index]
+    frame = given.reset_index(nodes, allow_duplicates=True) if nodes else given
+    # Numbering the rows keeps one whose cells are all empty from being skipped.
+    return io.StringIO(frame.reset_index(drop=True).to_csv(float_format=unambiguous))
 
 
 def _load_cases(source: Source, network: Network, tables_first: bool) -> Cases:

@@ -5,8 +5,8 @@ import argparse
 from bnviz.api.files import cases_in
 from bnviz.cli.output import notify
 from bnviz.errors import EvidenceError, quoted
+from bnviz.formats.evidence.entries import Entry, resolve
 from bnviz.formats.evidence.files import one_case
-from bnviz.formats.evidence.typed_names import Entry, resolve
 from bnviz.model.network import Network
 from bnviz.model.query import Query
 from bnviz.sampling.budget import Budget
@@ -53,7 +53,8 @@ def query_of(arguments: argparse.Namespace, network: Network) -> Query:
         from_file = one_case(cases, arguments.row, "Choose one with --row N, or give a study all with --cases.")
     elif arguments.row is not None:
         raise EvidenceError("--row needs --evidence-file.")
-    typed = resolve([_entry(text, network) for text in arguments.evidence], network)
+    typed, notices = resolve([_entry(text, network) for text in arguments.evidence], network)
+    notify(notices, "Note: ")
     return Query.of(network, from_file | typed)
 
 
@@ -63,4 +64,6 @@ def _entry(text: str, network: Network) -> Entry:
     if not signs:
         raise EvidenceError(f"Expected NODE=STATE but found {quoted(text)}.")
     sign = next((position for position in signs if text[:position] in network.index), signs[0])
+    if not text[sign + 1 :].strip():
+        raise EvidenceError(f"Expected NODE=STATE but found {quoted(text)}.")
     return Entry("", text[:sign], text[sign + 1 :])

@@ -78,7 +78,7 @@ def _restate(sketch: Sketch, node: Node, states: tuple[str, ...], table: Floats,
     name = node.name
     if node.levels:
         sketch.notices.append(f"The numeric levels that the file gave the states of {name} were dropped.")
-    sketch.nodes[name] = replace(node, states=states, table=frozen(table), levels=())
+    sketch.nodes[name] = replace(node, states=states, table=frozen(table), levels=(), state_titles=())
     for child in sketch.children(name):
         sketch.set_table(child, resized(sketch.nodes[child].table, sketch.parents[child].index(name)))
     sketch.likelihoods = [

@@ -93,8 +93,8 @@ def _revised(present: Network, typed: Network) -> Edit:
     }
     for name, node in sketch.nodes.items():
         if old := before.nodes.get(name):
-            levels = old.levels if name in alike else ()
-            sketch.nodes[name] = replace(node, label=old.label, position=old.position, levels=levels)
+            same_states = replace(node, levels=old.levels, state_titles=old.state_titles) if name in alike else node
+            sketch.nodes[name] = replace(same_states, label=old.label, position=old.position)
         else:
             before.nodes[name] = node
     kept = [factor for factor in before.likelihoods if alike.issuperset(factor[0])]

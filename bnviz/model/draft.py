@@ -30,6 +30,7 @@ class NodeDraft:
     label: str = ""
     position: tuple[float, float] | None = None
     levels: tuple[float, ...] = ()
+    state_titles: tuple[str, ...] = ()
 
 
 @dataclass
@@ -121,7 +122,9 @@ class Draft:
         placed = draft.position is not None and all(isfinite(x) and abs(x) < 1e9 for x in draft.position)
         position = draft.position if placed else None
         numbers = tuple(index[parent] for parent in parents)
-        return Node(name, tuple(draft.states), numbers, table, draft.label.strip(), position, draft.levels)
+        return Node(
+            name, tuple(draft.states), numbers, table, draft.label.strip(), position, draft.levels, draft.state_titles
+        )
 
     def _with_scenarios(self, network: Network) -> Network:
         """A scenario that does not fit is no reason to refuse the network."""

@@ -21,6 +21,7 @@ class Node:
     label: str = ""
     position: tuple[float, float] | None = None  # y grows downward
     levels: tuple[float, ...] = ()  # each state's number, or the bounds between states, where a file gave them
+    state_titles: tuple[str, ...] = ()  # Netica's longer names for the states, which evidence may use
 
     @property
     def title(self) -> str:

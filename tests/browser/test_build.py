@@ -2,6 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.legibility import small_text
+from tests.formats.test_other_tools import book
 
 
 def box(tab, label):
@@ -156,3 +157,20 @@ def test_a_node_stays_where_it_is_dragged(open_tab):
     centres = tab.figure("build")["layout"]["meta"]["graph"]["centres"]
     tab.reload()
     assert tab.figure("build")["layout"]["meta"]["graph"]["centres"] == centres
+
+
+def test_a_fit_can_be_cancelled_and_takes_a_workbook_with_counts(open_tab):
+    tab = open_tab("build?network=asia", size=(1280, 720))
+    tab.page.get_by_text("Fit to cases").click()
+
+    def upload(name, content):
+        box(tab, "Table of cases").set_input_files({"name": name, "mimeType": "text/plain", "buffer": content})
+
+    upload("long.csv", b"smoke,lung\n" + b"yes,no\n" * 900_000)
+    tab.press("Cancel")
+    expect(tab.main).to_contain_text("Upload a table")
+    upload("counts.xlsx", book(Data=[["smoke", "Freq"], ["yes", 30], ["no", 1200.5], ["Total", 1230.5]]))
+    expect(tab.main).to_contain_text("counts.xlsx: 1,230.5 cases")
+    expect(tab.main).to_contain_text("counts as often as its column 'Freq' says")
+    tab.press("Use these tables")
+    expect(tab.button("In use")).to_be_disabled()

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import bnviz
 from bnviz.errors import EvidenceError
-from bnviz.formats.evidence import case_table
+from bnviz.formats.evidence import case_rows
 from bnviz.formats.evidence.files import read_cases, read_evidence
 from bnviz.formats.networks.reading import read_network
 from bnviz.formats.text.spreadsheet import to_csv_file
@@ -45,7 +45,7 @@ def rows(text, network=LAWN):
 def test_tables_as_their_tools_write_them(kind):
     text = TABLES[kind]
     for data in (text.encode(), text.encode("utf-8-sig"), text.encode("utf-16"), gzip.compress(text.encode())):
-        assert read_cases(data, LAWN) == (CASES, ())
+        assert read_cases(data, LAWN) == (CASES, (), None)
 
 
 @pytest.mark.parametrize(
@@ -58,7 +58,10 @@ def test_tables_as_their_tools_write_them(kind):
         ("Rain,,Hose,Wet\nyes,no,low,\nno,,,yes", "without a heading were ignored: column 2"),
         ('Rain,Hose,Wet,\nyes,low,,"\n"\nno,,yes', "join several lines into one case: line 2"),
         ("Rain,Hose,Wet\nyes,low,\n,,\nno,,yes", "skipped: line 3"),
-        (",Rain,Hose,Wet\n1,yes,low,\n2,no,,yes\nTotal,,,\nSource: my garden", "skipped: line 4, 5"),
+        (
+            ",Rain,Hose,Wet\n1,yes,low,\n2,no,,yes\nTotal,,,\nSource: my garden",
+            "totals or averages were skipped: line 4",
+        ),
     ],
 )
 def test_what_is_left_out_gets_a_notice(text, notice):
@@ -69,7 +72,7 @@ def test_what_is_left_out_gets_a_notice(text, notice):
 
 def test_a_case_may_observe_nothing():
     cases = read_cases(b"Rain,Wet\nNA,?\nno,", LAWN)
-    assert cases == ([{}, {"Rain": "no"}], ("Some rows observe nothing, and were kept as cases: line 2.",))
+    assert cases == ([{}, {"Rain": "no"}], ("Some rows observe nothing, and were kept as cases: line 2.",), None)
 
 
 def test_python_warns_of_a_column_that_may_be_misspelt(tmp_path):
@@ -162,7 +165,7 @@ def test_refusals(text, message):
 
 
 def test_the_limit_on_cases(monkeypatch):
-    monkeypatch.setattr(case_table, "MAX_CASES", 2)
+    monkeypatch.setattr(case_rows, "MAX_CASES", 2)
     with pytest.raises(EvidenceError, match="limit of 2 cases"):
         rows("Rain\nyes\nno\nyes")
 

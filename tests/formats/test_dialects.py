@@ -157,7 +157,6 @@ def wide_gate():
         (NETICA.replace("node Site", "param Site"), "Line 3: this is a fragment.*disconnected link"),
         (NETICA.replace("@imposs, @imposs", "@imposs, 0.5"), "sums to 0.5"),
         (NETICA.replace("(0.2)", "(1.2)"), "sums to 1.2"),
-        ("bnet bare { node A { states = (a, b); }; };", "No table is given for 'A'"),
         (edited("lawn.net", "0.85 0.15", "0.6 0.8"), "sums to 1.4"),
         (edited("lawn.net", "0.2 0.8", "0.2 8"), "sums to 8.2"),
         (edited("lawn.net", "(0.0 1.0)", "(0 0)"), "sums to 0"),

@@ -19,6 +19,7 @@ class _StoredNode:
     label: str = ""
     position: tuple[float, float] | None = None
     levels: list[str] = field(default_factory=list)  # as text, since JSON has no infinity
+    state_titles: list[str] = field(default_factory=list)
 
 
 @dataclass
@@ -50,7 +51,8 @@ class StoredNetwork:
     def build(self) -> Network:
         draft = Draft(self.network_name, scenarios=self.scenarios)
         for node in self.nodes:
-            draft.add_node(NodeDraft(node.name, node.states, 0, node.label, node.position, _levels(node)))
+            titles = tuple(node.state_titles[: len(node.states)])
+            draft.add_node(NodeDraft(node.name, node.states, 0, node.label, node.position, _levels(node), titles))
             draft.add_table(TableDraft(node.name, node.parents, values=node.table))
         draft.likelihoods += [LikelihoodDraft(likelihood.scope, likelihood.values) for likelihood in self.likelihoods]
         return replace(draft.build(), name=self.network_name)
@@ -58,9 +60,8 @@ class StoredNetwork:
 
 def _stored(node: Node, names: list[str]) -> _StoredNode:
     parents, levels = [names[parent] for parent in node.parents], [str(level) for level in node.levels]
-    return _StoredNode(
-        node.name, list(node.states), parents, node.table.ravel().tolist(), node.label, node.position, levels
-    )
+    table, titles = node.table.ravel().tolist(), list(node.state_titles)
+    return _StoredNode(node.name, list(node.states), parents, table, node.label, node.position, levels, titles)
 
 
 def _levels(node: _StoredNode) -> tuple[float, ...]:

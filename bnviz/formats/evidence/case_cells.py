@@ -1,15 +1,20 @@
 """What a heading and a cell of a case table mean."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from math import isnan
 
-from bnviz.errors import EvidenceError, listed, quoted, unknown
-from bnviz.formats.evidence.typed_names import candidates, folded, spellings_of, state_candidates
+from bnviz.errors import EvidenceError, listed, quoted
+from bnviz.formats.evidence.number_format import NumberFormat, doubt_about, readings
+from bnviz.formats.evidence.typed_names import folded, spellings_of
+from bnviz.formats.evidence.typed_states import StateReader, is_missing_mark, named_states
 from bnviz.model.network import Network, Node
-from bnviz.model.states import as_number, state_at_level, state_in_named_range
+from bnviz.model.states import as_number, names_ranges
 
-_MISSING = {"", "*", "?", "-", "--", ".", "na", "n/a", "#n/a", "<na>", "nan", "none", "null", "missing", "<empty>"}
+# As Netica, R, pgmpy, pandas, dplyr and Hugin name it. The earlier name wins.
+_COUNT_HEADINGS = ("numcases", "freq", "_weight", "count", "counts", "frequency", "n", "#")
+_UNIT = re.compile(r"\s*[(\[][^()\[\]]{1,20}[)\]]\s*$")
+_BARE_UNIT = re.compile(r"[^\d\s]{1,3}(?:/[^\d\s]{1,3})?[23]?|mmHg|mmol/[lL]|years|days|hours")
 
 
 class Headings:
@@ -35,10 +40,17 @@ class Headings:
         named = [self.named(heading) for heading in headings]
         found = {nodes[0]: column for column, nodes in enumerate(named) if len(nodes) == 1}
         for column, heading in enumerate(headings):
-            loose = [] if named[column] or not isnan(as_number(heading)) else self._loosely.get(_letters(heading), [])
+            loose = [] if named[column] or not isnan(as_number(heading)) else self._like(heading)
             if len(loose) == 1:
                 found.setdefault(loose[0], column)
         return dict(sorted(found.items()))
+
+    def _like(self, heading: str) -> list[int]:
+        """The heading of a measurement may end in its unit, as in Depth (m)."""
+        if _letters(heading) in self._loosely:
+            return self._loosely[_letters(heading)]
+        found, nodes = self._loosely.get(_letters(_UNIT.sub("", heading[:200])), []), self.network.nodes
+        return [k for k in found if nodes[k].levels or names_ranges(nodes[k].states)]
 
     def check_distinct(self, headings: Sequence[str]) -> None:
         seen: set[int] = set()
@@ -59,40 +71,57 @@ def _letters(name: str) -> str:
 class ColumnStates(dict[str, str | None]):
     """Each cell's state, or None where it is unobserved. Every distinct text is worked out once."""
 
-    def __init__(self, node: Node, from_netica: bool) -> None:
-        self.node = node
+    def __init__(self, node: Node, numbers: NumberFormat, from_netica: bool) -> None:
         # Netica lets the # before a position go where the states have no numbers of their own.
-        self.numbers_are_positions = from_netica and not node.levels and all(s[0].isalpha() for s in node.states)
+        by_position = from_netica and not node.levels and all(state[0].isalpha() for state in node.states)
+        self.reader = StateReader(node, numbers, by_position)
 
     def __missing__(self, cell: str) -> str | None:
-        self[cell] = self._state(cell)
+        try:
+            self[cell] = self.reader.state(cell)
+        except EvidenceError:
+            if not cell.lstrip(" '\"").startswith(("{", "~")):
+                raise
+            raise EvidenceError(
+                f"{quoted(cell.strip())} for node {quoted(self.reader.node.name)} is an uncertain finding, but a case"
+                " table holds only states. Give it as soft evidence in JSON."
+            ) from None
         return self[cell]
 
-    def _state(self, cell: str) -> str | None:
-        states, owner = self.node.states, f"node {quoted(self.node.name)}"
-        text = spellings_of(cell)[-1].strip()
-        found = candidates(cell, states)
-        if not found and folded(text) in _MISSING:
-            return None
-        found = found or self._by_number(text)
-        if len(found) == 1:
-            return found[0]
-        if found:
-            raise EvidenceError(f"The state {quoted(cell)} of {owner} could be any of {listed(map(quoted, found))}.")
-        if text.startswith(("{", "~")):
-            raise EvidenceError(
-                f"{quoted(text)} for {owner} is an uncertain finding, but a case table holds only states."
-                " Give it as soft evidence in JSON."
-            )
-        raise EvidenceError(unknown("state", text, states, owner))
 
-    def _by_number(self, text: str) -> list[str]:
-        """A state's position, its value, or a value in its range."""
-        states, levels = self.node.states, self.node.levels
-        if re.fullmatch(r"#[0-9]{1,6}", text) or (self.numbers_are_positions and re.fullmatch(r"[0-9]{1,6}", text)):
-            return list(states[int(text.lstrip("#")) :][:1])
-        if re.fullmatch(r"-?\d+,(?:\d{1,2}|\d{4,})", text):  # a decimal comma, unless it may mark thousands
-            text = text.replace(",", ".")
-        number = as_number(text)
-        position = state_at_level(levels, len(states), number) if levels else state_in_named_range(states, number)
-        return state_candidates(text, states) if position is None else [states[position]]
+def is_state_in_words(cell: str, node: Node) -> bool:
+    return bool(named_states(cell, node)) and not readings(cell)
+
+
+def is_unit(cell: str, node: Node) -> bool:
+    takes_numbers = bool(node.levels) or names_ranges(node.states)
+    is_known = bool(named_states(cell, node)) or is_missing_mark(cell) or not isnan(as_number(cell))
+    return takes_numbers and not is_known and bool(_UNIT.match(cell) or _BARE_UNIT.fullmatch(cell.strip()))
+
+
+def count_column(header: Sequence[str], used: Collection[int], sample: Sequence[Sequence[str]]) -> int | None:
+    """The column that says how many cases each row stands for."""
+    free = {folded(spellings_of(heading)[-1]): k for k, heading in enumerate(header) if k not in used}
+    for name in (name for name in _COUNT_HEADINGS if name in free):
+        cells = [cell.strip() for row in sample for cell in row[free[name] :][:1]]
+        numbers_the_rows = name in ("n", "#") and cells == [str(k + 1) for k in range(len(cells))]
+        if not numbers_the_rows and (name in _COUNT_HEADINGS[:3] or any(map(readings, cells))):
+            return free[name]
+    return None
+
+
+class ColumnCounts(dict[str, float]):
+    """The number of cases that each cell gives."""
+
+    def __init__(self, heading: str, numbers: NumberFormat) -> None:
+        self._owner, self._numbers = f"the count {quoted(heading.strip())}", numbers
+        self.doubts: list[str] = []
+
+    def __missing__(self, cell: str) -> float:
+        found = self._numbers.read(cell)
+        if not found or not 0 <= found[0] < 1e15:
+            raise EvidenceError(f"The value of {self._owner} must be a number of 0 or more, not {quoted(cell)}.")
+        if len(found) > 1:
+            self.doubts.append(doubt_about(cell.strip(), found, self._owner))
+        self[cell] = found[0]
+        return found[0]

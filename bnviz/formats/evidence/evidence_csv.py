@@ -6,7 +6,8 @@ import re
 from contextlib import suppress
 
 from bnviz.errors import EvidenceError, quoted
-from bnviz.formats.evidence.typed_names import Entry, candidates, folded, spellings_of
+from bnviz.formats.evidence.entries import Entry
+from bnviz.formats.evidence.typed_names import candidates, folded, spellings_of
 from bnviz.model.network import Network
 
 _SEPARATORS = ",;\t|=: "
@@ -74,16 +75,18 @@ def _header(rows: _Rows, network: Network) -> tuple[int, list[int]]:
 
     A mistyped observation must not pass for a header, so a header needs a heading that is known.
     """
+    skipped = 0
     for position, (_, cells) in enumerate(rows[:_MOST_TITLE_ROWS]):
         nodes = candidates(cells[0], network.index)
-        if len(cells) == 1 and not nodes:
-            continue
-        if len(cells) == 1 or (nodes and candidates(cells[1], network.states[nodes[0]])):
+        if nodes and (len(cells) == 1 or candidates(cells[1], network.states[nodes[0]])):
             break
         found = [[k for k, cell in enumerate(cells) if heading.fullmatch(folded(cell))][:1] for heading in _HEADINGS]
         if found[0] and found[1]:
             return position + 1, [k for column in found for k in column]
-        if found[0] == [0] or (found[1] == [1] and not nodes):
-            return position + 1, []
-        break
-    return 0, []
+        # One known heading makes a header only right below the titles, and a fuller header may yet follow it.
+        below_titles = all(len(above) == 1 for _, above in rows[:position])
+        if below_titles and len(cells) > 1 and (found[0] == [0] or (found[1] == [1] and not nodes)):
+            skipped = position + 1
+        elif nodes:
+            break
+    return skipped, []

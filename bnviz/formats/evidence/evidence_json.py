@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from bnviz.errors import EvidenceError, quoted
-from bnviz.formats.evidence.case_table import MAX_CASES
-from bnviz.formats.evidence.typed_names import Entry, candidates, resolve
+from bnviz.formats.evidence.case_rows import MAX_CASES, Cases
+from bnviz.formats.evidence.entries import Entry, resolve
+from bnviz.formats.evidence.number_format import DECIMAL_POINT
+from bnviz.formats.evidence.typed_names import candidates
 from bnviz.model.network import Network
-from bnviz.model.query import Evidence
 
 _WRAPPER_KEYS = {"bnviz_evidence", "marginals", "log10_evidence_probability"}
 _SPACE = re.compile(r"\s*")
@@ -23,10 +24,11 @@ class _Pairs(list[tuple[str, Any]]):
 _DECODER = json.JSONDecoder(object_pairs_hook=_Pairs, parse_float=str, parse_int=str, parse_constant=str)
 
 
-def json_cases(text: str, network: Network) -> list[Evidence]:
+def json_cases(text: str, network: Network) -> Cases:
     values = list(_values(text))
     if len(values) == 1 and isinstance(values[0], _Pairs):
-        return [resolve(_entries(values[0], network), network)]
+        evidence, notices = resolve(_entries(values[0], network), network, DECIMAL_POINT)
+        return Cases([evidence], tuple(notices))
     records = values[0] if len(values) == 1 else values
     if not records or not all(isinstance(record, _Pairs) for record in records):
         raise EvidenceError('JSON evidence must map node names to states, as in {"BP": "LOW"}.')
@@ -36,10 +38,11 @@ def json_cases(text: str, network: Network) -> list[Evidence]:
     for number, record in enumerate(records, 1):
         try:
             # A data frame writes null for an empty cell.
-            cases.append(resolve(_entries(_Pairs(pair for pair in record if pair[1] is not None), network), network))
+            entries = _entries(_Pairs(pair for pair in record if pair[1] is not None), network)
+            cases.append(resolve(entries, network, DECIMAL_POINT)[0])
         except EvidenceError as problem:
             raise EvidenceError(f"Case {number}: {problem}") from None
-    return cases
+    return Cases(cases)
 
 
 def _values(text: str) -> Iterator[Any]:

@@ -58,7 +58,7 @@ def read_netica(text: str) -> Draft:
     scanner.accept(";")
     if scanner.peek():
         raise scanner.unexpected(scanner.take(), "the end of the file after one network")
-    if not draft.unsupported and any(_has_table(fields[name]) for name in draft.nodes):
+    if not draft.unsupported:
         _TableFiller(draft).add_all(fields)
     found = {name: _finding(node, fields[name]) for name, node in draft.nodes.items()}
     if findings := {name: finding for name, finding in found.items() if finding is not None}:
@@ -95,6 +95,8 @@ def _add_node(draft: Draft, name: str, line: int, fields: _Fields) -> None:
         node = NodeDraft(name, states, line, fields["title"].word, parse_point(fields["visual.center"].text))
         if len(ranges) == len(states) and all(map(is_number, levels)):
             node.levels = tuple(map(float, levels))
+        if len(titles) == len(states) and titles != states:
+            node.state_titles = tuple(titles)
         draft.add_node(node)
 
 

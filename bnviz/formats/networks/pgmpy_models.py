@@ -20,7 +20,7 @@ def from_pgmpy(model: Any) -> Network:
         The network. The names of its nodes and states are strings, whatever they were in the model.
 
     Raises:
-        NetworkError: A table is missing, or does not match the graph.
+        NetworkError: A table is missing, or does not match the graph, or the network is dynamic.
 
     Example:
         >>> import bnviz
@@ -30,6 +30,11 @@ def from_pgmpy(model: Any) -> Network:
     """
     if not hasattr(model, "get_cpds") or not hasattr(model, "predecessors"):
         raise NetworkError(f"Expected a pgmpy DiscreteBayesianNetwork, not {quoted(type(model).__name__)}.")
+    if hasattr(model, "get_constant_bn"):
+        raise NetworkError(
+            "This is a dynamic Bayesian network, and bnviz takes only static ones."
+            " Pass model.get_constant_bn() for its first two time slices."
+        )
     cpds = {cpd.variable: cpd for cpd in model.get_cpds()}
     draft = Draft(str(model.name or ""))
     for node in model.nodes():

@@ -172,8 +172,9 @@ class Scanner:
                 raise self.fault(f"blocks are nested past the limit of {MAX_NESTING}.")
 
 
-_LIST_ITEM = re.compile(rf'{STRING}|,|(?:{INTERVAL}|[^\s,"])++', re.DOTALL)
-_LIST_MARK = re.compile(rf'"|{INTERVAL}')
+_ARGUMENTS = r'(?<=\w)\((?:[^()"\n]++|\([^()"\n]*+\))*+\)'  # the commas in Knows(ann, bob) separate no names
+_LIST_ITEM = re.compile(rf'{STRING}|,|(?:{INTERVAL}|{_ARGUMENTS}|[^\s,"])++', re.DOTALL)
+_LIST_MARK = re.compile(rf'"|{INTERVAL}|\w\([^()]*,')
 
 
 def split_names(text: str, expected: int | None = None) -> list[str]:

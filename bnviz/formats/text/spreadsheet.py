@@ -24,3 +24,10 @@ def to_csv_file(rows: Iterable[Iterable[object]]) -> bytes:
     """With a byte-order mark where it is needed, without which Excel misreads accents."""
     text = to_csv(rows)
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+
+
+def csv_line(cells: Iterable[str]) -> str:
+    """For bnviz's own reader alone, so nothing is guarded against a spreadsheet."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerow(cells)
+    return text.getvalue()

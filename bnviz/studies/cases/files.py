@@ -13,7 +13,9 @@ from bnviz.common.arrays import Floats
 from bnviz.errors import BnvizError, EvidenceError, StorageError, quoted
 from bnviz.exact.solve import Posterior
 from bnviz.formats.evidence import files
-from bnviz.formats.evidence.typed_names import Entry, resolve
+from bnviz.formats.evidence.entries import Entry, resolve
+from bnviz.formats.evidence.number_format import DECIMAL_POINT
+from bnviz.formats.evidence.workbook import is_workbook
 from bnviz.formats.text.decoding import decode
 from bnviz.model.network import Network
 from bnviz.model.query import Evidence, Query
@@ -41,10 +43,10 @@ class _CaseLine:
 
 def read_cases(data: bytes, network: Network, seed: int, first: int | None = None) -> CaseSet:
     """All the cases of a file, or its `first` ones."""
-    text = decode(data, StorageError).content
+    text = "" if is_workbook(data) else decode(data, StorageError).content
     if '"evidence"' not in text.lstrip().partition("\n")[0] or not text.lstrip().startswith("{"):
         try:
-            rows, notices = files.read_cases(data, network, tables_first=True)
+            rows, notices, _ = files.read_cases(data, network, tables_first=True)
         except EvidenceError as problem:
             raise StorageError(f"In the case file: {problem}") from None
         return replace(listed_cases(rows, network, seed, first), notices=tuple(notices))
@@ -103,7 +105,7 @@ def _read_case(line: _CaseLine, network: Network) -> Reference:
     for name, value in line.evidence.items():
         soft = isinstance(value, dict)
         entries += [Entry("", name, *pair) for pair in value.items()] if soft else [Entry("", name, str(value))]
-    query = Query.of(network, resolve(entries, network))
+    query = Query.of(network, resolve(entries, network, DECIMAL_POINT)[0])
     if not line.marginals or line.log10_evidence_probability is None:
         return Reference(query)
     marginals = query.certainties()

@@ -47,6 +47,8 @@ def perform(session: Session, act: Act) -> None:
             text_view.discard_draft(session)
         case "use_fit":
             fit_view.use_fit(session)
+        case "cancel_fit":
+            fit_view.cancel_fit(session)
         case "show":
             _show(session, act)
         case _:

@@ -1,6 +1,5 @@
 """Fitting the tables to a file of cases. The result is shown first, and changes the network only when it is taken."""
 
-from dataclasses import replace
 from html import escape
 from typing import Any
 
@@ -9,18 +8,17 @@ import streamlit as st
 from bnviz.app.state.editor import Editor
 from bnviz.app.state.read_only_session import Binding
 from bnviz.app.state.session import Session
+from bnviz.app.tasks.limits import limits
 from bnviz.app.tasks.task import Task
 from bnviz.app.views.build.build_state import CaseFile, build_state
-from bnviz.app.views.build.grid import grid
+from bnviz.app.views.build.grid import case_count, grid
 from bnviz.app.views.components import widgets
 from bnviz.app.views.components.live_parts import live
 from bnviz.app.views.components.markup import button, tag
 from bnviz.app.views.components.text import notice_markup, table_markup
 from bnviz.app.views.components.transfers import uploader
-from bnviz.common.notation import counted
-from bnviz.editing.fitting import Fit, fit_tables
+from bnviz.editing.fitting import Fit, fit_to_file
 from bnviz.errors import BnvizError
-from bnviz.formats.evidence.files import read_cases
 from bnviz.model.network import Network
 
 _MOST_LISTED = 300
@@ -44,9 +42,7 @@ def _fitting(session: Session, cases: CaseFile) -> Task[Fit]:
     network, prior = session.network, _prior(session).value
 
     def work(task: Task[Any]) -> Fit:
-        rows, notices = read_cases(cases.data, network, tables_first=True)
-        fit = fit_tables(network, rows, prior, task.check_cancelled)
-        return replace(fit, notices=(*notices, *fit.notices))
+        return fit_to_file(network, cases.data, prior, limits().memory, task.check_cancelled)
 
     structure = tuple((node.name, node.states, node.parents) for node in network.nodes)
     return session.task("fit", (cases, structure, prior), work)
@@ -56,6 +52,12 @@ def use_fit(session: Session) -> None:
     if not (cases := _case_file(session)) or not (fit := _fitting(session, cases).result):
         raise BnvizError("The tables are still being fitted.")
     Editor.of(session).apply(fit.edit(session.network, cases.name))
+
+
+def cancel_fit(session: Session) -> None:
+    if cases := _case_file(session):
+        _fitting(session, cases).cancel()
+    build_state(session).cases = None
 
 
 def fit_controls(session: Session) -> None:
@@ -76,14 +78,15 @@ def fit_markup(session: Session) -> str:
     if task.error:
         return notice_markup("error", f"{cases.name} cannot be used, and nothing has changed. {task.error}")
     if not (fit := task.result):
-        return notice_markup("info", f"Fitting the tables to {cases.name}…")
+        words = tag("span", escape(f"Fitting the tables to {cases.name}…"), class_="wide")
+        return tag("div", words + button("Cancel", {"do": "cancel_fit"}), class_="row")
     network = session.network
     in_use = fit.edit(network, cases.name).network is network
-    summary = tag("b", escape(f"{cases.name}: {counted(fit.cases, 'case')}"), class_="wide")
+    summary = tag("b", escape(f"{cases.name}: {case_count(fit.cases)} case{'s' * (fit.cases != 1)}"), class_="wide")
     use = button("In use" if in_use else "Use these tables", {"do": "use_fit"}, class_="primary", disabled=in_use)
     head = tag("div", summary + use, class_="row")
     if session.selected is None:
-        notices = "".join(notice_markup("info", notice) for notice in fit.notices)
+        notices = "".join(notice_markup("info", notice) for notice in (*fit.reading_notices, *fit.notices))
         return head + notices + _all_nodes(fit)
     node = network.nodes[session.selected]
     state = "" if node.name in fit.tables else ", not fitted"
@@ -99,17 +102,17 @@ def _invitation(network: Network) -> str:
     return (
         tag("p", "Upload a table with a column for each node and a row for each case, such as this one:")
         + table_markup(rows, text_columns=len(nodes))
-        + tag("p", "CSV, Netica .cas or Hugin .dat. An empty cell, ? or * is a missing value.", class_="hint")
+        + tag("p", "CSV, Excel, ARFF, .cas or .dat. An empty cell, ? or * is a missing value.", class_="hint")
         + tag("p", "You see the fitted tables and the cases behind each row before anything changes.", class_="hint")
     )
 
 
 def _all_nodes(fit: Fit) -> str:
     def line(name: str) -> str:
-        used, empty = int(fit.counts[name].sum()), int((fit.counts[name] == 0).sum())
+        used, empty = float(fit.counts[name].sum()), int((fit.counts[name] == 0).sum())
         numbers = (
-            f"{used:,}",
-            f"{fit.cases - used:,}",
+            case_count(used),
+            case_count(max(fit.cases - used, 0)),
             f"{empty:,} of {len(fit.counts[name]):,}" if used else "not fitted",
         )
         link = button(name, {"do": "show", "node": name}, title="Show its rows")

@@ -5,7 +5,7 @@ from html import escape
 from bnviz.app.state.session import Session
 from bnviz.app.views.build.build_state import build_state
 from bnviz.app.views.components.markup import button, field, tag
-from bnviz.common.arrays import Floats, Ints
+from bnviz.common.arrays import Floats
 from bnviz.editing.tables import entry_name, parent_states, rows_of
 from bnviz.editing.typed import shown
 from bnviz.model.network import Network, Node
@@ -23,7 +23,12 @@ def probability_field(network: Network, node: Node, row: int, state: int, **attr
     return field(label, shown(value), act, f"{node.name} {row} {state}", **attributes)
 
 
-def grid(session: Session, node: Node, fitted: tuple[Floats, Ints] | None = None) -> str:
+def case_count(count: float) -> str:
+    """A file may weigh its cases with fractions."""
+    return f"{count:,.3f}".rstrip("0").rstrip(".")
+
+
+def grid(session: Session, node: Node, fitted: tuple[Floats, Floats] | None = None) -> str:
     """With `fitted`, those numbers stand in it for reading only, beside the cases behind each row."""
     network = session.network
     values = rows_of(node) if fitted is None else fitted[0].reshape(-1, len(node.states))
@@ -42,7 +47,7 @@ def grid(session: Session, node: Node, fitted: tuple[Floats, Ints] | None = None
 
     def line(row: int) -> str:
         cells = [tag("td", escape(state), class_="given") for state in parent_states(network, node, row)]
-        cells += [tag("td", f"{fitted[1][row]:,}", class_="number")] if fitted else []
+        cells += [tag("td", case_count(fitted[1][row]), class_="number")] if fitted else []
         cells += [cell(row, state) for state in range(len(states))]
         return tag("tr", "".join(cells), class_="empty" if fitted and not fitted[1][row] else None)
 

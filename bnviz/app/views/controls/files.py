@@ -26,7 +26,9 @@ from bnviz.formats.networks.reading import FORMAT_NAMES
 from bnviz.formats.text.shell_words import POSIX, POWERSHELL, SHELLS, command_text
 
 _MENU_WIDTH = 440
-_EVIDENCE_FILES = "JSON, CSV, UAI .evid, a table of cases (.csv, .cas, .dat), or a UAI .MAR file with the exact answer."
+_EVIDENCE_FILES = (
+    "JSON, CSV, UAI .evid, a table of cases (CSV, Excel, ARFF, .cas, .dat), or a UAI .MAR file with the exact answer."
+)
 
 
 def open_menu(session: Session) -> None:
@@ -49,7 +51,7 @@ def open_menu(session: Session) -> None:
             session.use_reference(name, read_marginals(data, session.query))
             session.say("success", f"{name} is now the exact reference for this evidence.")
             return
-        rows, notices = read_cases(data, session.network)
+        rows, notices, _ = read_cases(data, session.network)
         if len(rows) == 1:
             session.set_evidence(rows[0])
             if not rows[0]:

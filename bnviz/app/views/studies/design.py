@@ -13,7 +13,7 @@ from bnviz.app.views.components.text import caption
 from bnviz.app.views.components.transfers import uploader
 from bnviz.common.notation import counted
 from bnviz.errors import BnvizError, StorageError
-from bnviz.formats.text.decoding import decode
+from bnviz.formats.evidence.files import text_of_cases
 from bnviz.sampling.budget import Budget
 from bnviz.studies.cases.case_set import EVIDENCE, FILE, GENERATED, CaseRecipe, CaseSet, default_observations
 from bnviz.studies.cases.files import answered_cases, listed_cases, read_cases, recipe_of
@@ -118,7 +118,7 @@ def _case_file(session: Session) -> tuple[str, CaseSet | None]:
     def take(name: str, data: bytes) -> None:
         for notice in read_cases(data, network, seed).notices:
             session.say("warning", notice)
-        session.preferences["case_file"] = [name, decode(data, StorageError).content, network.name]
+        session.preferences["case_file"] = [name, text_of_cases(data, network, StorageError)[0].content, network.name]
         session.redraw()
 
     live("case_file", lambda: uploader("Case file", take, "A table with a column for each node, or JSON lines."))
