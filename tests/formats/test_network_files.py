@@ -248,7 +248,7 @@ def test_all_networks_that_pgmpy_ships_load():
 @support.needs_shared
 def test_public_files_give_their_listed_outcome():
     causes = {"noisy": "noisy", "decision": "decision", "continuous": "continuous", "sum to 1": "sums to"}
-    causes |= {"Markov": "Markov", "no tables": "No table", "repeated": "repeated"}
+    causes |= {"Markov": "Markov", "repeated": "repeated"}
     for line in (SHARED / "formats" / "SOURCES.tsv").read_text().splitlines()[1:]:
         path, expected = SHARED / "formats" / line.split("\t")[0], line.split("\t")[-1]
         if expected.startswith("marginals"):
@@ -258,6 +258,8 @@ def test_public_files_give_their_listed_outcome():
             assert support.largest_difference(marginals, wanted) < 1e-6, path
         elif expected.startswith("evidence"):
             assert "pedigree" in path.name or len(bnviz.load_evidence(path, bnviz.load(path.with_suffix("")))) == 1
+        elif "no tables" in expected:
+            assert any("No table is given" in notice for notice in bnviz.load(path).notices)
         else:
             with pytest.raises(NetworkError, match=next(word for key, word in causes.items() if key in expected)):
                 bnviz.load(path)
