@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test test-fast lint check-install benchmarks
+.PHONY: run test test-fast lint check-install benchmarks docs serve-docs reference pictures
 
 run: $(VENV)/.app
 	$(BIN)/bnviz app
@@ -27,6 +27,18 @@ check-install: $(VENV)/.dev
 
 benchmarks: $(VENV)/.benchmarks
 	$(BIN)/python -m benchmarks
+
+docs: $(VENV)/.docs
+	$(BIN)/mkdocs build
+
+serve-docs: $(VENV)/.docs
+	$(BIN)/mkdocs serve
+
+reference: $(VENV)/.docs
+	$(BIN)/python -m tools.reference
+
+pictures: $(VENV)/.dev
+	$(BIN)/python -m tools.pictures
 
 node_modules/.installed: package.json
 	npm install --no-package-lock --no-audit --no-fund --silent

@@ -1,4 +1,7 @@
-"""`streamlit run` imports this script once to start the server, and then runs it as the Explore page."""
+"""`streamlit run` imports this script once to start the server, and then runs it as the Explore page.
+
+Without `st.App`, nothing of bnviz would run until the first visitor came, who would then wait for every import.
+"""
 
 import streamlit as st
 

@@ -79,9 +79,10 @@ def _pause_seconds(tab: Any, control: str, answer: str) -> float:
 def _full_room(browser: Any, address: str, server: Any, name: str) -> Iterator[Row]:
     tab = Tab(browser, address, (1280, 720)).open("?network=alarm&seed=7")
     tab.choose("Pace", "In 30 s")
+    pause = tab.page.locator("button:enabled", has_text="Pause")  # the release has it in another place
     with _light_clients(address) as clients:
         tab.press("Run")
-        expect(tab.stop_button).to_have_count(1)
+        expect(pause).to_have_count(1)
         before, began, answers = sum(client.frames for client in clients), time.monotonic(), []
         load = _busy_cores(server)
         for control, answer in [("Pause", "Resume"), ("Resume", "Pause")] * 6:
@@ -92,7 +93,7 @@ def _full_room(browser: Any, address: str, server: Any, name: str) -> Iterator[R
         yield Row(f"Each light client meanwhile, {name}", f"{frames:.1f} frames a second, at {load:.2f} cores in all")
         yield Row(f"The server's memory then, {name}", f"{server.memory_info().rss / 2**20:.0f} MB")
     tab.choose("Pace", "Full speed")
-    expect(tab.stop_button).to_have_count(0)
+    expect(pause).to_have_count(0)
     yield Row(f"The result equals the same run made alone, {name}", str(_is_right(tab, "alarm", 7)))
     tab.close()
 

@@ -7,7 +7,7 @@
 
 The names in `__all__` are the public interface, and the packages inside are internal. To read the source, start with
 `model` for the data, `algorithms` for the samplers, or `app` for the screens. Each package's `__init__.py` says what
-it is for, and `docs/architecture.md` shows how they fit together.
+it is for, and `docs/contributing.md` shows how they fit together.
 """
 
 from importlib import import_module

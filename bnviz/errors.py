@@ -30,7 +30,7 @@ class NoWeightError(BnvizError):
 
 
 class TooCostlyError(BnvizError):
-    """An exact computation or a fit would need more memory than it may use."""
+    """An exact computation or a fit would need more memory than it may use, which outside the app is 3 GB."""
 
 
 class StorageError(BnvizError):

@@ -34,6 +34,9 @@ PathLike = str | os.PathLike[str]
 def load(source: Source) -> Network:
     """Load a network.
 
+    The sample networks are sailboat, greenhouse, car, screening, factory, asia, child, alarm, hepar2, win95pts,
+    hailfinder, pathfinder, andes, pigs and munin1.
+
     Args:
         source: The name of a sample network, such as "asia" or "alarm", or a path or an open file. The format
             is recognised from the content: BIF, XMLBIF, Hugin NET, GeNIe XDSL, UAI, Ergo, Netica DNE, DSC or XBN,
@@ -87,6 +90,8 @@ def load_evidence(path: Source, network: Network) -> Evidence:
 
 def load_cases(path: Source, network: Network) -> list[Evidence]:
     """Read a table of cases, with a column for each node and a row for each case.
+
+    Unlike `pandas.read_csv`, this does not take a state such as NA or None for a missing value.
 
     Args:
         path: A path, an open file or a data frame. A file may be CSV, a workbook, ARFF, .cas or .dat. An empty

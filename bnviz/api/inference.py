@@ -42,20 +42,29 @@ def infer(
 ) -> Result:
     """Estimate the posterior of every node, and the probability of the evidence, P(e).
 
+    A node's value in the evidence is a state's name, a number that equals a state, or a measurement in a state's
+    range. With a model of pyAgrum, an integer is still a value and not a position, and a warning says where that
+    differs. For soft evidence, give a map from the states to their likelihoods, a list in their order, or a
+    `TabularCPD` of pgmpy.
+
+    None and NaN leave a node unobserved, unless a map gives them to a node with a state that is spelled just so.
+    A row's other columns are ignored, unless one looks like a misspelt node. Notices come as Python warnings.
+
     Args:
         network: A network from `load`, or a Bayesian network of pgmpy or pyAgrum.
-        evidence: A map from nodes to states, or a row of a data frame. For soft evidence, give a node a map from
-            its states to their likelihoods.
+        evidence: A map from nodes to values, a row of a data frame, or a list of pgmpy's virtual evidence.
         algorithm: For example "auto", "lw", "epis", "asrepis", "gibbs" or "exact". It may bring its parameters, as
             "epis:epsilon=0.01" or ("epis", {"epsilon": 0.01}).
-        samples: The number of samples to finish. The default is 100,000.
-        seconds: A budget of time, in place of `samples`.
+        samples: The number of samples to finish. The default is 100,000. Under weight control a few more may finish.
+        seconds: A budget of time, in place of `samples`. Set-up and learning count, and compilation does not.
         work: A budget in place of `samples`: the cost of that many plain samples, counted without a clock.
-        target_error: Stop as soon as the estimated Hellinger error is this small and can be trusted.
+        target_error: Stop as soon as the estimated Hellinger error is this small and can be trusted. The budget then
+            caps the run, by default at 20 million samples.
         seed: With `samples` or `work`, a seed gives the same numbers for any `threads`. It is random by default,
-            and may be a NumPy generator.
-        threads: The default is the number of cores.
-        joint: The names of a few nodes, whose joint posterior is then in the result's `joint`.
+            and may be a NumPy generator. Another processor or release may give other numbers.
+        threads: The default is the number of cores. At most 16 are used.
+        joint: The names of a few nodes, whose joint posterior is then in the result's `joint`. They may have up to
+            100,000 combinations of states. Every algorithm but `lbp` gives it.
         **parameters: Parameters of the algorithm, such as `alpha_r=0.5` or `epsilon=0.01`.
 
     Returns:

@@ -34,7 +34,8 @@ def sampler(name: str, /, **defaults: bool | int | float | str) -> Callable[[Fun
     Args:
         name: A word in small letters. An earlier sampler of yours with that name is replaced.
         **defaults: The function's own parameters with their defaults: numbers, switches or words. A whole number
-            makes a parameter that takes whole numbers alone.
+            makes a parameter that takes whole numbers alone. Sliders and searches go up to four times the default. A
+            name that bnviz uses, such as `epsilon` or `seed`, is refused.
 
     Returns:
         A decorator, which gives the function back as it was.

@@ -42,7 +42,8 @@ class StudyReport:
         best: The winner, or the recommended setting, as text. It is None where there is none. `infer` and `sample`
             take it in the place of an algorithm.
         best_params: That setting's parameters, as keywords for its algorithm.
-        command: The shell command that repeats the study.
+        command: The shell command that repeats the study. It expects a network that is no sample in NAME.bif, and
+            listed cases in cases.csv.
 
     Example:
         >>> import bnviz
@@ -69,7 +70,12 @@ class StudyReport:
 
     @property
     def summary(self) -> Any:
-        """A data frame with a row for each ratio: the settings, best first, then a tuning's confirmation."""
+        """A data frame with a row for each ratio: the settings, best first, then a tuning's confirmation.
+
+        Its columns are `stage` ("ranking" or "confirmation"), `setting`, `hellinger`, `against`, `ratio`, `low`,
+        `high`, `cases`, `ties`, `verdict`, the median `samples`, `work` and `seconds`, `control_off`, `failed` and
+        `reference_hellinger`.
+        """
         import pandas
 
         return pandas.DataFrame(summary_rows(self._result))

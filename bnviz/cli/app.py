@@ -6,7 +6,7 @@ import sys
 from bnviz.common.paths import APP_ROOT
 from bnviz.jit.cache import compile_worker
 
-HELP = "open the app; options other than --plugin go to `streamlit run`"
+HELP = "open the app; `--plugin FILE.py` adds samplers, and other options go to `streamlit run`"
 
 
 def serve(streamlit_options: list[str]) -> None:

@@ -13,6 +13,10 @@ HELP = "compare algorithms or settings on many cases"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        "Repeat `-a` for each setting. `--set` reaches every algorithm on which that parameter has an effect. "
+        "`--summary` may be given several times."
+    )
     parser.add_argument(
         "-a", "--algorithm", action="append", required=True, help="NAME or NAME:PARAMETER=VALUE,...; give several"
     )

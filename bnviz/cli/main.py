@@ -24,7 +24,8 @@ _COMMANDS = {
 }
 
 
-def make_parser() -> argparse.ArgumentParser:
+def make_commands() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
+    """The whole parser, and that of each command."""
     # Without abbreviations, a new flag can never break a command that works today.
     parser = argparse.ArgumentParser(
         "bnviz", description="Importance sampling in Bayesian networks.", allow_abbrev=False
@@ -32,12 +33,12 @@ def make_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"bnviz {version('bnviz')}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     commands.add_parser("app", help=app.HELP)
+    own = {}
     for name, command in _COMMANDS.items():
-        command.configure(
-            own := commands.add_parser(name, help=command.HELP, description=command.HELP, allow_abbrev=False)
-        )
-        _add_plugin(own)
-    return parser
+        own[name] = commands.add_parser(name, help=command.HELP, description=command.HELP, allow_abbrev=False)
+        command.configure(own[name])
+        _add_plugin(own[name])
+    return parser, own
 
 
 def _add_plugin(parser: argparse.ArgumentParser) -> argparse.ArgumentParser:
@@ -72,7 +73,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             app.serve(others)
             return 0
         spell_out_what_cannot_be_printed()
-        arguments = make_parser().parse_args(words)
+        arguments = make_commands()[0].parse_args(words)
         when_compiling(_announce_compilation)
         _load_plugins(arguments.plugin)
         _COMMANDS[arguments.command].execute(arguments)

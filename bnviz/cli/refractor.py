@@ -13,6 +13,7 @@ HELP = "show the arcs that refractoring adds"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "`--json` prints the fields of `bnviz.RefractorResult`."
     add_network(parser)
     scope, max_arcs, max_table = (PARAMETERS[name].default for name in ("scope", "max_arcs", "max_table"))
     parser.add_argument("--scope", help=f"{', '.join(SCOPES)} (default {scope}, or informative with --max-arcs)")

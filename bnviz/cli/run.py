@@ -25,6 +25,11 @@ HELP = "estimate the posterior of every node"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        "`--json` prints the fields of `bnviz.Result`, and `hellinger`. That is the true error, against `--reference`"
+        " or the exact answer, or null where that would need more than 512 MB. With `--joint` it also prints `joint`,"
+        " a list of rows."
+    )
     add_network(parser)
     parser.add_argument(
         "-a",

@@ -17,6 +17,11 @@ _LISTED = 10
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        "`--set` fixes a parameter that is not swept. For a swept one, it gives the value that the best must beat. "
+        "Without `--grid`, `--search` or `--trials`, the thresholds that the threshold map favours are swept, or else"
+        " two usual parameters. A search by `--trials` repeats exactly, and one by `--search` does not."
+    )
     parser.add_argument(
         "-a", "--algorithm", default=USUAL_TUNED, help="default %(default)s; any searches the algorithm too"
     )

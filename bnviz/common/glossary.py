@@ -105,12 +105,3 @@ def split_at_terms(text: str) -> list[tuple[str, Term | None]]:
             pieces += [(text[end : found.start()], None), (found[0], term)]
             end, seen = found.end(), seen | {term}
     return [*pieces, (text[end:], None)]
-
-
-def glossary_page() -> str:
-    entries = "".join(f"\n**{term.name}.** {term.definition}\n" for term in TERMS)
-    return f"# Glossary\n\nIn the app, point at or tap a word with a dotted line to see its definition.\n{entries}"
-
-
-if __name__ == "__main__":
-    print(glossary_page(), end="")

@@ -1,4 +1,4 @@
-"""Reading a network as a textbook prints it: `P(Wet | Rain) = 0.9 0.1`. docs/building.md has the rules."""
+"""Reading a network as a textbook prints it: `P(Wet | Rain) = 0.9 0.1`. docs/reference/formats.md has the rules."""
 
 import json
 import re

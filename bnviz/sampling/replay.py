@@ -1,6 +1,6 @@
 """Predicting the error under any thresholds from one pilot without control, by replaying its recorded paths.
 
-`docs/algorithms.md` has the formulas, under "The threshold map".
+`docs/explanation/weight-control.md` has the formulas, under "The threshold map".
 """
 
 from collections.abc import Callable, Sequence

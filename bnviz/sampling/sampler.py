@@ -37,7 +37,10 @@ def available_cores() -> int:
 
 @cache
 def _pool(process: int) -> ThreadPoolExecutor:
-    """One pool per process: a forked child inherits the parent's pool but none of its threads."""
+    """One pool per process: a forked child inherits the parent's pool but none of its threads.
+
+    The kernels release the GIL. Numba's own `parallel=True` can abort the process under concurrent callers.
+    """
     return ThreadPoolExecutor(GROUPS, thread_name_prefix=f"bnviz-{process}")
 
 

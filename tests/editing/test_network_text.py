@@ -28,7 +28,9 @@ def test_the_example_is_the_textbooks_network():
 
 
 def test_the_manuals_examples_are_read():
-    examples = re.findall(r"```text\n(.*?)```", (ROOT / "docs/building.md").read_text(encoding="utf-8"), re.DOTALL)
+    examples = re.findall(
+        r"```text\n(.*?)```", (ROOT / "docs/reference/formats.md").read_text(encoding="utf-8"), re.DOTALL
+    )
     assert examples
     for example in examples:
         assert_sound(take_text(example, None))

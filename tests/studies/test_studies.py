@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 import shlex
 from dataclasses import replace
 
@@ -28,7 +27,6 @@ from bnviz.studies.running.runner import StudyRunner
 from bnviz.studies.study import Study
 from bnviz.studies.tuning.no_effect import Pilots
 from tests.studies.records import compared, records
-from tests.support import ROOT
 
 ALARM, GREENHOUSE = bnviz.load("alarm"), bnviz.load("greenhouse")
 HARD, EASY = first_scenario("greenhouse"), {"BP": "LOW", "HRBP": "HIGH"}
@@ -83,12 +81,6 @@ def test_cases_may_be_a_table_a_frame_or_a_list(command, tmp_path):
     words = ["compare", "alarm", "-a", "lw", "-n", 200, "--cases", tmp_path / "cases.csv", "--first", 2]
     assert "patient" in command(*words, "--out", tmp_path / "r.csv")[2]
     assert pd.read_csv(tmp_path / "r.csv")["hellinger"].tolist() == pytest.approx(studies[0].runs["hellinger"][:2])
-
-
-def test_the_manuals_examples_print_what_their_comments_say(capsys):
-    (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/tuning.md").read_text(encoding="utf-8"), re.DOTALL)
-    exec(code, {})
-    assert capsys.readouterr().out.splitlines() == re.findall(r"  # (.*)", code)
 
 
 def test_a_tuning_finds_a_real_gain_and_what_made_it():

@@ -1,4 +1,7 @@
-"""The frame of every page. A deep link runs a page's script alone, so each page sets all of this up."""
+"""The frame of every page.
+
+On a cold server, a deep link runs a page's script alone. So each page sets all of this up, without `st.navigation`.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

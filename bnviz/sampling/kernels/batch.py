@@ -1,4 +1,7 @@
-"""One thread's working memory, and the kernel that draws steps into it."""
+"""One thread's working memory, and the kernel that draws steps into it.
+
+Weights are logarithms, since adding costs no more than multiplying and nothing underflows.
+"""
 
 from math import inf, prod
 from typing import NamedTuple
@@ -14,6 +17,7 @@ from bnviz.sampling.kernels.program import Program
 from bnviz.sampling.kernels.tables import CHUNK, look_up, multiply_rows
 
 BATCH_SIZE = 2048
+# Scattered reads and writes are slow without AVX-512, and the next three limits all serve to save them.
 # The weights of consecutive steps are looked up at once, in the sum of their tables, while that stays this small.
 _JOINT_ENTRIES = 512
 # Up to this many rows, trying each on the whole batch is quicker than fetching every sample's own from memory.

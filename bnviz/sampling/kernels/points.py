@@ -1,7 +1,8 @@
 """Counter-based random numbers, Sobol points and Latin hypercubes.
 
-A point is a 62-bit integer. Its leading 16 bits nearly always decide a draw, so only those are made for a whole batch,
-four from each random number. `whole_point` adds the trailing bits where they are needed.
+A point is a 62-bit integer, so a probability of 1e-12 keeps its share, and one of 0 gets none. Its leading 16 bits
+nearly always decide a draw, so only those are made for a whole batch, four from each random number. `whole_point` adds
+the trailing bits where they are needed.
 """
 
 import hashlib

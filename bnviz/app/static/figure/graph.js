@@ -1,4 +1,5 @@
 // A network that pans and zooms by mouse, touch and buttons, and is drawn afresh at each zoom.
+// It is plain SVG, since detail must follow the zoom without a round trip, and Plotly has no pinch zoom.
 
 import { detailAt, leastScales } from "./detail.js";
 import { CLICK_SLOP, clamp, escaped, Frame, WHITE } from "./frame.js";

@@ -1,4 +1,7 @@
-"""A chart or a network's graph in a live part. It keeps its zoom from frame to frame, and reports clicks."""
+"""A chart or a network's graph in a live part. It keeps its zoom from frame to frame, and reports clicks.
+
+`st.plotly_chart` would lose both, since it mounts afresh at each change. So this draws with the installed plotly.js.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
