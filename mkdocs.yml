@@ -4,15 +4,12 @@ dev_addr: 127.0.0.1:8000
 hooks: [tools/site_hooks.py]
 
 theme:
-  name: material
-  font: false # the fonts would come from another host
-  features: [navigation.sections, navigation.footer, content.code.copy]
-  palette:
-    - { media: "(prefers-color-scheme: light)", scheme: default }
-    - { media: "(prefers-color-scheme: dark)", scheme: slate }
+  name: readthedocs
+  highlightjs: false # it would come from another host, so Pygments colours the code
+extra_css: [site.css]
 
 markdown_extensions:
-  - pymdownx.highlight
+  - pymdownx.highlight: { noclasses: true }
   - pymdownx.superfences
   - pymdownx.arithmatex: { generic: true }
   - toc: { permalink: true, toc_depth: 3 }

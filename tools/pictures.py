@@ -52,7 +52,7 @@ def _race_ends(tab: Tab) -> None:
 
 
 def step(tab: Tab) -> Image.Image:
-    tab.open("?network=sailboat&algorithm=epis").press("Step")
+    tab.open("?network=sailboat&algorithm=lw").press("Step")
     for key in "sssssnn":
         tab.settle()
         tab.page.keyboard.press(key)
