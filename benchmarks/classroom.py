@@ -16,7 +16,7 @@ from playwright.sync_api import expect
 import bnviz
 from benchmarks.common import Row
 from benchmarks.light_client import LightClient
-from benchmarks.release import trees
+from benchmarks.release import RELEASE, trees
 from tests.browser.driver import Tab, chromium, serve
 
 _CLIENTS = 30
@@ -94,7 +94,8 @@ def _full_room(browser: Any, address: str, server: Any, name: str) -> Iterator[R
         yield Row(f"The server's memory then, {name}", f"{server.memory_info().rss / 2**20:.0f} MB")
     tab.choose("Pace", "Full speed")
     expect(pause).to_have_count(0)
-    yield Row(f"The result equals the same run made alone, {name}", str(_is_right(tab, "alarm", 7)))
+    if name != RELEASE:  # whose kernel makes other numbers from a seed
+        yield Row("The result equals the same run made alone", str(_is_right(tab, "alarm", 7)))
     tab.close()
 
 
@@ -120,9 +121,9 @@ def _many_runs(browser: Any, address: str, server: Any) -> Row:
         tab.page.keyboard.press("Enter")
         tab.page.wait_for_url(f"**seed={number + 1}")
         tab.press("Run")
-        tab.wait_for_figure(
-            "error", f"data.at(-2)?.x.at(-1) >= 20000 && ({number} < 2 || data.at(-2).name.endsWith('= {number + 1}'))"
-        )
+        # Only a second run makes the rows name their seeds.
+        expect(tab.main.locator(".bnviz-runs")).to_contain_text(f"= {number + 1}" if number > 1 else "ASREPIS-BN")
+        expect(tab.stop_button).to_have_count(0)
         megabytes[number] = server.memory_info().rss / 2**20
     # A tab keeps its last 40 runs, so its memory is full by the fiftieth.
     result = f"{megabytes[50]:.0f} MB, then {megabytes[250]:.0f} MB"
