@@ -7,10 +7,16 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SYMBOLS = re.compile(r"(?<![\w=])(α(?=_[rs])|cv(?=_c)|c(?=_[rs]))_(\w)(?![\w=])")
 
 
+def _three_digits(value: float) -> str:
+    """With more where a probability such as 0.9999 would look certain."""
+    digits = next((digits for digits in range(3, 8) if value >= 1 or round(value, digits) < 1), 3)
+    return f"{value:.{digits}g}"
+
+
 def power_of_ten(log10: float, typeset: bool = False) -> str:
     """10 ** log10 to three digits, also where it is too small for a float."""
     if -3 <= log10 < 4:
-        return f"{10**log10:.3g}" if log10 < 3 else f"{10**log10:.0f}"
+        return _three_digits(10**log10) if log10 < 3 else f"{10**log10:.0f}"
     exponent = floor(log10)
     mantissa = round(10 ** (log10 - exponent), 2)
     if mantissa >= 10:
@@ -34,7 +40,7 @@ def compact(value: float | None) -> str:
     for size, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
         if value >= 0.9995 * size:
             return f"{value / size:.3g}{suffix}"
-    return f"{value:.3g}" if value >= 0.01 or value == 0 else f"{value:.2g}"
+    return _three_digits(value) if value >= 0.01 or value == 0 else f"{value:.2g}"
 
 
 def counted(count: int, noun: str) -> str:
