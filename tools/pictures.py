@@ -23,14 +23,16 @@ P(MaryCalls | Alarm) = 0.7 0.01"""
 _ARCHITECTURE = """digraph {
     graph [bgcolor=white, fontname=Helvetica, fontsize=14, pad=0.2, nodesep=0.35, ranksep=0.35]
     node [shape=box, style="rounded,filled", fillcolor="#dcebf7", color="#5b7185", fontname=Helvetica, margin=0.15]
+    node [label="\\N"]
     edge [color="#5b7185"]
     query [label="Network and evidence", fillcolor="#f9dfa8"]
     {rank=same; Proposal -> "Thick tails" -> "Weight control" -> Estimator}
     query -> Proposal
     snapshots [label="Snapshots of a run,\\nwith diagnostics"]
     Estimator -> snapshots
-    query -> "Exact inference" [minlen=2]
-    {rank=same; "Exact inference" -> snapshots [label="the true error", fontname=Helvetica, style=dashed]}
+    query -> "Exact inference"
+    {rank=same; Estimator -> "Exact inference" [style=invis]}
+    "Exact inference" -> snapshots [label=" the true error", fontname=Helvetica, style=dashed]
     node [fillcolor="#e8e8e8"]
     snapshots -> {"Python and commands" Studies "The app's live view"}
 }"""
@@ -134,11 +136,12 @@ def animation(tab: Tab) -> None:
     _race_ends(tab)
     frames.append((_still(tab), 3500))
     # With one palette and no dithering, a frame stores only what has changed.
-    sample = Image.new("RGB", (_SCREEN[0], 2 * _SCREEN[1]))
-    sample.paste(frames[8][0])
-    sample.paste(frames[-1][0], (0, _SCREEN[1]))
-    palette = sample.quantize(255, Image.Quantize.MAXCOVERAGE)
-    first, *others = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame, _ in frames)
+    width, height = _SCREEN
+    strip = Image.new("RGB", (width, len(frames) * height))
+    for number, (frame, _) in enumerate(frames):
+        strip.paste(frame, (0, number * height))
+    strip = strip.quantize(255, kmeans=1)
+    first, *others = (strip.crop((0, top, width, top + height)) for top in range(0, strip.height, height))
     path = FOLDER / "step-and-race.gif"
     first.save(path, save_all=True, append_images=others, duration=[length for _, length in frames], loop=0)
     if path.stat().st_size > _MOST_ANIMATION_BYTES:

@@ -66,7 +66,7 @@ def _described(heading: str, name: str, thing: Any) -> Iterator[str]:
 def _signature(function: Any) -> str:
     given = inspect.signature(function).parameters.values()
     plain = [argument.replace(annotation=argument.empty) for argument in given if argument.name != "self"]
-    return re.sub(r"(.{60,90},) ", "\\1\n    ", str(inspect.Signature(plain)))
+    return re.sub(r"(.{45,62},) ", "\\1\n    ", str(inspect.Signature(plain)))
 
 
 def _unwrapped(text: str | None) -> str:
