@@ -6,6 +6,13 @@ from tests.browser.legibility import small_text
 
 PROJECTOR = (1280, 720)
 OVERFLOW = "() => { const m = document.querySelector('[data-testid=stMain]'); return m.scrollHeight - m.clientHeight }"
+# In one go, since the app's next frame would put its own address back.
+BACK_TO_LESSON = """link => {
+    const now = location.search;
+    history.pushState({}, "", now.replace(/lesson=\\w+/, `lesson=${link}`));
+    history.pushState({}, "", now);
+    history.back();
+}"""
 CONTROLS = """() => [...document.querySelectorAll("button, a[href], input, select, summary")]
     .filter(e => e.checkVisibility({visibilityProperty: true}) && !["Open"].includes(e.ariaLabel)).length"""
 
@@ -65,8 +72,7 @@ def test_every_lesson_opens_in_large_type_and_stays_in_the_link(open_tab):
     expect(tab.main.locator(".bnviz-event")).to_contain_text("Draw Lights_left_on")
     for link in ("discarding", "weighting", "2", "epis", "seeds", "1", "3", "4", "5", "6", "gibbs", "7"):
         before = title.inner_text()
-        tab.page.evaluate(f"history.pushState({{}}, '', location.search.replace(/lesson=\\w+/, 'lesson={link}'))")
-        tab.page.evaluate("history.pushState({}, '', location.search); history.back()")
+        tab.page.evaluate(BACK_TO_LESSON, link)
         expect(title).not_to_have_text(before, use_inner_text=True)
         expect(tab.main.locator(".bnviz-plot[data-frames]")).to_be_visible()
         tab.settle()
