@@ -110,13 +110,20 @@ def test_compiling_is_reported_but_loading_from_the_cache_is_not(tmp_path):
     assert run_cold(code, tmp_path) == ["loading", "False", "after", "False"]
 
 
+def compilers_of(server):
+    """Its other child lays out the opening network, and can end at any moment."""
+    for child in psutil.Process(server.pid).children():
+        with suppress(psutil.NoSuchProcess):
+            if "bnviz.algorithms.warm_up" in child.cmdline():
+                yield child
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no gentle signal to end a process")
 @pytest.mark.slow
 def test_a_server_compiles_before_its_first_visitor_and_stops_cleanly(tmp_path):
     for command in (("streamlit", "run", "app.py"), ("bnviz", "app")):
         with serve((sys.executable, "-m", *command), env={"NUMBA_CACHE_DIR": str(tmp_path)}) as (_, process):
-            (compiler,) = psutil.Process(process.pid).children()
-            assert compiler.cmdline()[-1] == "bnviz.algorithms.warm_up"
+            (compiler,) = compilers_of(process)
             process.terminate()
             assert process.wait(60) == 0
             with suppress(psutil.NoSuchProcess):
