@@ -4,6 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
+from bnviz.studies.papers.learning_race import STAGES
 from tests.browser.legibility import crossings
 
 ADDED = "data.filter(t => t.name === 'added')"
@@ -27,7 +28,7 @@ def test_clicked_evidence_adds_arcs_that_explain_themselves(open_tab):
     expect(tab.tile("KL floor")).to_have_text("0.511 → 0")
     tab.press("AIS-BN")
     tab.press("Learning")
-    tab.wait_for_figure("race", "data[2]?.y.length > 5")
+    tab.wait_for_figure("race", f"data[2]?.x.at(-1) === {STAGES}")
     plain, floor, refractored, _ = tab.figure("race")["data"]
     assert refractored["y"][-1] < floor["y"][0] <= min(plain["y"])
     tab.page.get_by_text("Elimination", exact=True).click()
