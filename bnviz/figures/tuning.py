@@ -183,9 +183,10 @@ def _value_in(setting: Setting, name: str) -> Value:
 
 def slice_chart(records: Sequence[Record], name: str) -> Figure:
     """Each trial's error against its value of one parameter."""
-    values = {setting: _value_in(Setting.parse(setting), name) for setting in complete_settings(records)}
+    trials = complete_settings(records)
+    values = {setting: _value_in(Setting.parse(setting), name) for setting in trials}
     places = in_rising_order([*dict.fromkeys(value for value in values.values() if value != _IDLE)])
-    found = [(places.index(values[s]), s, runs) for s, runs in complete_settings(records).items() if values[s] != _IDLE]
+    found = [(places.index(values[s]), s, runs) for s, runs in trials.items() if values[s] != _IDLE]
     points, targets = _points(found)
     y = log_axis(error_title(records), [typical_error(runs) for *_, runs in found])
     return figure(points, _parameter_axis(name, places), y, hovermode=False, meta={"targets": targets})

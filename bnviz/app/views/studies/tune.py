@@ -39,7 +39,8 @@ def tune_results(session: Session, design: Design, planned: Plan | str) -> Conte
             return column(status)
         result = StudyResult(planned)
     report, shown = report or Report.of(result), result
-    against = session.choice("slice", _ORDER, [_ORDER, *slices(result)])
+    x_axes = [_ORDER, *slices(result)]
+    against = session.choice("slice", _ORDER, x_axes)
 
     def use(setting: Setting) -> None:
         open_case(session, shown, setting)
@@ -62,7 +63,7 @@ def tune_results(session: Session, design: Design, planned: Plan | str) -> Conte
     waiting = empty("Error ÷ the best setting's", "What mattered", "Measured last, on fresh cases")
     figure, least = influence_chart(influences) if influences else waiting, max(170, 70 + 14 * len(influences))
     chart = tuning_chart(result, report.best) if against.value == _ORDER else slice_chart(result.main, against.value)
-    axes = Choices("Against", [_ORDER, *slices(result)], against.value) if slices(result) else None
+    axes = Choices("Against", x_axes, against.value) if len(x_axes) > 1 else None
     errors = plot("tuning", chart, "The error of each setting", clicked, axes, least=280)
     right = column(
         plot("influence", figure, "How much each parameter mattered", share=1.2, least=least),
