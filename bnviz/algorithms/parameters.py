@@ -71,9 +71,8 @@ class Parameter:
                 number = float(text)
                 if isfinite(number) and self.low <= number <= self.high and number == self.kind(number):
                     return self.kind(number)
-        kind = {bool: "", int: "a whole number from ", float: "a number from ", str: ""}[self.kind] * isfinite(
-            self.high
-        )
+        is_bounded = self.kind in (int, float) and isfinite(self.high)
+        kind = ("a whole number from " if self.kind is int else "a number from ") if is_bounded else ""
         raise ParameterError(f"{self.name} must be {kind}{self.range_text}, not {quoted(value)}.")
 
 

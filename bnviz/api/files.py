@@ -17,6 +17,7 @@ from bnviz.editing.fitting import fit_tables, fit_to_file
 from bnviz.editing.tables import with_tables
 from bnviz.editing.text import read_file_or_text
 from bnviz.errors import BnvizError, EvidenceError, NetworkError, StorageError, listed, quoted, unknown
+from bnviz.exact.solve import DEFAULT_MEMORY
 from bnviz.formats.evidence.case_rows import Cases
 from bnviz.formats.evidence.files import one_case, read_cases
 from bnviz.formats.evidence.number_format import unambiguous
@@ -141,7 +142,7 @@ def fit(network: Network, cases: Source | Sequence[Evidence], prior: float = 1) 
     else:
         data, name = read_source(_as_source(cases, network), EvidenceError)
         with _naming(name):
-            found = fit_to_file(network, data, prior)
+            found = fit_to_file(network, data, prior, DEFAULT_MEMORY)
     for notice in found.reading_notices:
         warnings.warn(notice, stacklevel=2)
     return replace(with_tables(network, found.tables), notices=(*found.reading_notices, *found.notices))

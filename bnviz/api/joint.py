@@ -43,8 +43,7 @@ def joint_nodes(query: Query, names: object, algorithm: str) -> tuple[int, ...]:
 
 def exact_joint(query: Query, nodes: Sequence[int]) -> Floats:
     network, free = query.network, tuple(node for node in nodes if node not in query.known)
-    # A likelihood of 1 brings a node into An(E), where joint marginals are computed.
-    probe = Query(network, query.hard, {**{node: np.ones(network.cards[node]) for node in free}, **query.soft})
+    probe = query.with_relevant(free)  # joint marginals are computed within An(E)
     table = np.zeros([network.cards[node] for node in nodes])
     cells = tuple(query.known.get(node, slice(None)) for node in nodes)
     table[cells] = joint_marginals(probe, [free], DEFAULT_MEMORY)[1][0] if free else 1

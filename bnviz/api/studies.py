@@ -150,9 +150,10 @@ class StudyReport:
                 "settings": lambda: tuning.tuning_chart(result, report.best),
                 "influence": lambda: tuning.influence_chart(influences),
             } | {name: partial(tuning.slice_chart, records, name) for name in tuning.slices(result)}
-        against = "seconds" if result.plan.equal == "time" else result.plan.equal
         return {
-            "curves": lambda: comparison.convergence_chart(records, "hellinger", against, result.setting_names),
+            "curves": lambda: comparison.convergence_chart(
+                records, "hellinger", result.plan.axis, result.setting_names
+            ),
             "ratios": lambda: comparison.standings_chart(report, records),
             "spread": lambda: comparison.box_chart(records, "hellinger", result.setting_names),
             "evidence": lambda: comparison.evidence_chart(records, "hellinger", result.setting_names),

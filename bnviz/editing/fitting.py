@@ -15,11 +15,11 @@ from bnviz.formats.evidence.case_rows import Cases
 from bnviz.formats.evidence.files import read_counted_cases
 from bnviz.model.network import Network, Node
 from bnviz.model.query import Evidence
+from bnviz.model.work import never_cancelled
 
 _MISSING = -1
 _BYTES_PER_CELL, _BYTES_PER_ENTRY = 48, 24
 _ENTRIES_AT_ONCE = 20_000  # for pgmpy, which cannot be interrupted
-_USUAL_MEMORY = 3 * 2**30
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +38,8 @@ def fit_to_file(
     network: Network,
     data: bytes,
     prior: float,
-    memory: int = _USUAL_MEMORY,
-    check_cancelled: Callable[[], None] = lambda: None,
+    memory: int,
+    check_cancelled: Callable[[], None] = never_cancelled,
 ) -> Fit:
     """`memory` is in bytes, for the cases and the fitted tables together."""
     for_tables = _BYTES_PER_ENTRY * sum(node.table.size for node in network.nodes)
@@ -58,7 +58,7 @@ def fit_to_file(
 
 
 def fit_tables(
-    network: Network, cases: Cases, prior: float = 1.0, check_cancelled: Callable[[], None] = lambda: None
+    network: Network, cases: Cases, prior: float = 1.0, check_cancelled: Callable[[], None] = never_cancelled
 ) -> Fit:
     """`prior` is the number of imagined cases in each row, spread evenly over the states.
 

@@ -1,13 +1,16 @@
 """The order in which a network lists its nodes. NetworkX could find it, but would delay the first page."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from graphlib import TopologicalSorter
 from heapq import heappop, heappush
+from typing import TypeVar
+
+Name = TypeVar("Name", bound=Hashable)
 
 
-def parents_first(parents: Mapping[str, Iterable[str]]) -> list[str]:
+def parents_first(parents: Mapping[Name, Iterable[Name]]) -> list[Name]:
     """The names in their given order, except that each waits for its parents. A cycle raises `graphlib.CycleError`."""
-    names, sorter = list(parents), TopologicalSorter[str]()
+    names, sorter = list(parents), TopologicalSorter[Name]()
     for name in names:
         sorter.add(name)
     for name in names:

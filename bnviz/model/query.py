@@ -139,6 +139,11 @@ class Query:
         indicators = {node: (np.arange(cards[node]) == state) * 1.0 for node, state in self.hard.items()}
         return Query(self.network, {}, {**self.soft, **indicators})
 
+    def with_relevant(self, nodes: Iterable[int]) -> "Query":
+        """A likelihood of 1 brings these unknown nodes into An(E), and changes nothing else."""
+        ones = {node: np.ones(self.network.cards[node]) for node in nodes if node not in self.soft}
+        return Query(self.network, self.hard, {**self.soft, **ones})
+
     def describe(self, node: int) -> str:
         about = self.network.nodes[node]
         return f"{about.name}={about.states[self.hard[node]]}" if node in self.hard else f"{about.name} (soft)"

@@ -91,6 +91,16 @@ class Plan:
         return "work" if self.budget.work else "time" if self.budget.seconds else "samples"
 
     @property
+    def axis(self) -> str:
+        """The field of a record that holds that amount."""
+        return "seconds" if self.equal == "time" else self.equal
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether its results depend on the clock, so that a repeat gives others."""
+        return self.equal == "time" or self.kind == REPRODUCE
+
+    @property
     def description(self) -> str:
         if self.kind == REPRODUCE:
             where = f", on {self.network}" if self.network else ""

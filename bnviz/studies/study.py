@@ -170,7 +170,7 @@ def is_taken_over(earlier: StudyResult, plan: Plan) -> bool:
     """Whether a study of that plan would hold all that the earlier one has found, so that nothing is lost with it."""
     if plan.from_map and earlier.finished:
         plan = replace(plan, values=earlier.plan.values)
-    return plan == earlier.plan and not (earlier.finished and (plan.equal == "time" or plan.kind == REPRODUCE))
+    return plan == earlier.plan and not (earlier.finished and plan.is_timed)
 
 
 def reusable(earlier: StudyResult | None, plan: Plan, threads: int) -> list[Record]:
@@ -178,13 +178,12 @@ def reusable(earlier: StudyResult | None, plan: Plan, threads: int) -> list[Reco
     if earlier is None:
         return []
     if earlier.plan == plan and not earlier.finished:
-        timed = plan.equal == "time" or plan.kind == REPRODUCE
-        return [] if timed and threads != earlier.threads else list(earlier.records)
+        return [] if plan.is_timed and threads != earlier.threads else list(earlier.records)
     # Timed runs must be made side by side, and a search must see only its own.
     same_runs = (
         replace(earlier.plan, settings=plan.settings, values=plan.values, from_map=False) == plan != earlier.plan
     )
-    if not same_runs or plan.equal == "time" or plan.kind == REPRODUCE or plan.is_search:
+    if not same_runs or plan.is_timed or plan.is_search:
         return []
     wanted = {str(setting) for setting in plan.contenders}
     return [record for record in earlier.group("") if record.setting in wanted]

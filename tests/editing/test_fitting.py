@@ -17,6 +17,7 @@ from bnviz.editing.fitting import fit_tables, fit_to_file
 from bnviz.editing.structure import add_typed
 from bnviz.editing.text_reading import read_text
 from bnviz.errors import NetworkError
+from bnviz.exact.solve import DEFAULT_MEMORY
 from bnviz.formats.evidence.case_rows import Cases
 from bnviz.formats.evidence.files import read_cases
 from tests.support import ROOT
@@ -130,7 +131,7 @@ def test_pgmpy_sees_only_the_rows_that_have_cases(monkeypatch):
     monkeypatch.setattr(fitting, "_estimate", lambda tally, prior: sizes.append(len(tally)) or estimate(tally, prior))
     monkeypatch.setattr(fitting, "_ENTRIES_AT_ONCE", 80)
     network, data = wide_network_and_cases(18, 100)
-    table = fit_to_file(network, data, 1).tables["child"]
+    table = fit_to_file(network, data, 1, DEFAULT_MEMORY).tables["child"]
     assert sizes[-3:] == [40, 40, 20]
     for case in read_cases(data, network).rows:
         assert table[tuple(int(state == "no") for state in case.values())] == pytest.approx(0.75)
@@ -149,7 +150,7 @@ def test_cancelling_stops_the_reading_too():
     network, data = wide_network_and_cases(2, 9000)
     check = Mock(side_effect=[None, None, KeyboardInterrupt])
     with pytest.raises(KeyboardInterrupt):
-        fit_to_file(network, data + b"a,bad,row\n", 1, check_cancelled=check)
+        fit_to_file(network, data + b"a,bad,row\n", 1, DEFAULT_MEMORY, check_cancelled=check)
 
 
 _WITHOUT_A_NETWORK = """

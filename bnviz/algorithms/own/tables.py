@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
-from heapq import heappop, heappush
 
 import numpy as np
 
 from bnviz.errors import ParameterError, listed, quoted, unknown
 from bnviz.model.factor import Factor
 from bnviz.model.network import Network
+from bnviz.model.ordering import parents_first
 from bnviz.model.query import Query
 from bnviz.proposals.proposal import Proposal, Step, normalised
 
@@ -29,9 +29,7 @@ def proposal_from_tables(query: Query, tables: object) -> Proposal:
         pending += (new := {*q[node].scope, *query.families[node].scope} - needed)
         needed |= new
     if others := needed.difference(query.relevant):
-        # A likelihood of 1 brings them into An(E), and changes nothing else.
-        ones = {node: np.ones(query.network.cards[node]) for node in others}
-        query = Query(query.network, query.hard, {**query.soft, **ones})
+        query = query.with_relevant(others)
     order = _drawing_order(query.network, {node: table.scope[:-1] for node, table in q.items()})
     return Proposal(query, tuple(Step(node, (q[node],)) for node in order if node in needed))
 
@@ -72,15 +70,9 @@ def _table(query: Query, node: int, entry: object) -> Factor:
 
 def _drawing_order(network: Network, parents: Mapping[int, Iterable[int]]) -> list[int]:
     """As near to the node order as the parents allow."""
-    sorter, ready, order = TopologicalSorter(parents), list[int](), []
     try:
-        sorter.prepare()
+        TopologicalSorter(parents).prepare()
     except CycleError as problem:
         cycle = " → ".join(quoted(network.nodes[node].name) for node in problem.args[1])
         raise ParameterError(f"has a cycle: {cycle}. A node that is left out keeps its own parents.") from None
-    while sorter.is_active():
-        for node in sorter.get_ready():
-            heappush(ready, node)
-        order.append(heappop(ready))
-        sorter.done(order[-1])
-    return order
+    return parents_first(dict(sorted(parents.items())))

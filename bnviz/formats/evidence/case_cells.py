@@ -50,7 +50,7 @@ class Headings:
         if _letters(heading) in self._loosely:
             return self._loosely[_letters(heading)]
         found, nodes = self._loosely.get(_letters(_UNIT.sub("", heading[:200])), []), self.network.nodes
-        return [k for k in found if nodes[k].levels or names_ranges(nodes[k].states)]
+        return [k for k in found if _takes_numbers(nodes[k])]
 
     def check_distinct(self, headings: Sequence[str]) -> None:
         seen: set[int] = set()
@@ -93,10 +93,13 @@ def is_state_in_words(cell: str, node: Node) -> bool:
     return bool(named_states(cell, node)) and not readings(cell)
 
 
+def _takes_numbers(node: Node) -> bool:
+    return bool(node.levels) or names_ranges(node.states)
+
+
 def is_unit(cell: str, node: Node) -> bool:
-    takes_numbers = bool(node.levels) or names_ranges(node.states)
     is_known = bool(named_states(cell, node)) or is_missing_mark(cell) or not isnan(as_number(cell))
-    return takes_numbers and not is_known and bool(_UNIT.match(cell) or _BARE_UNIT.fullmatch(cell.strip()))
+    return _takes_numbers(node) and not is_known and bool(_UNIT.match(cell) or _BARE_UNIT.fullmatch(cell.strip()))
 
 
 def count_column(header: Sequence[str], used: Collection[int], sample: Sequence[Sequence[str]]) -> int | None:

@@ -146,7 +146,7 @@ def summary_file(result: StudyResult, form: str, metric: str = "hellinger") -> b
 
 def curve_rows(result: StudyResult, metric: str = "hellinger", against: str | None = None) -> list[list[object]]:
     """The median curves of a comparison, as they are plotted. The first row is the heading."""
-    against = against or result.plan.equal.replace("time", "seconds")
+    against = against or result.plan.axis
     rows: list[list[object]] = [["setting", "name", against, *MedianCurve._fields[1:]]]
     for setting, runs in by_setting(result.main).items() if result.plan.kind == COMPARE else ():
         curve = median_curve(runs, metric, against) or ()

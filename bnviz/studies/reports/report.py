@@ -47,10 +47,8 @@ class Report:
         rows = standings(result.main, metric)
         if result.plan.kind != TUNE:
             verdict, decided = comparison_verdict(rows, metric, result.label)
-            best, base = (
-                rows[0].setting if decided else None,
-                next((r for r in rows if str(r.setting) == result.baseline), None),
-            )
+            best = rows[0].setting if decided else None
+            base = next((row for row in rows if str(row.setting) == result.baseline), None)
             rows = [replace(row, ratio=paired_ratio(row.runs, base.runs, metric)) for row in rows] if base else rows
             baseline = base.setting if base else None
             return cls(

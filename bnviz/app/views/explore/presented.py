@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from bnviz.algorithms.parameter_effects import NO_EFFECT
 from bnviz.algorithms.parameters import symbol_of
-from bnviz.algorithms.registry import ALGORITHMS
 from bnviz.app.live.content import Content
 from bnviz.app.state.proposal_tasks import parameter_notes_task
 from bnviz.app.state.read_only_session import Binding
@@ -64,17 +63,15 @@ def _idle_sliders(session: Session) -> list[Notice]:
 
 
 def _slider_names(session: Session) -> list[str]:
-    algorithm = ALGORITHMS[session.workspace.algorithm]
-    return [name for name in session.workspace.setting.in_effect if algorithm.parameter(name).stops]
+    setting = session.workspace.setting
+    return [name for name in setting.in_effect if setting.parameter(name).stops]
 
 
 def _sliders(session: Session) -> Content:
     options = session.workspace.options
 
     def slider(name: str) -> Content:
-        return stop_slider(
-            ALGORITHMS[session.workspace.algorithm].parameter(name),
-            Binding(name, options[name], lambda value: slide(session, name, value)),
-        )
+        parameter = session.workspace.setting.parameter(name)
+        return stop_slider(parameter, Binding(name, options[name], lambda value: slide(session, name, value)))
 
     return box("bnviz-toolbar bnviz-sliders", *map(slider, _slider_names(session)))

@@ -16,7 +16,7 @@ from bnviz.app.views.components.text import Notice, caption, table_markup, table
 from bnviz.app.views.controls.sampler import algorithm_label, parameter_widget
 from bnviz.app.views.studies.design import Design
 from bnviz.app.views.studies.kept import case_menu, open_case, study_list
-from bnviz.app.views.studies.progress import opens_by_itself, study_buttons, study_status
+from bnviz.app.views.studies.progress import axis_choice, metric_choice, opens_by_itself, study_buttons, study_status
 from bnviz.errors import ParameterError
 from bnviz.figures.comparison import box_chart, convergence_chart, evidence_chart, standings_chart
 from bnviz.figures.style import SERIES, empty
@@ -47,10 +47,6 @@ def _is_setting(text: object) -> bool:
 
 def _settings(session: Session, name: str, default: list[str]) -> Binding:
     return session.remembered(name, default, lambda texts: isinstance(texts, list) and all(map(_is_setting, texts)))
-
-
-def _metric(session: Session) -> Binding:
-    return session.choice("metric", "hellinger", METRICS)
 
 
 def compare_toolbar(session: Session, design: Design) -> None:
@@ -117,28 +113,20 @@ def _variant_editor(session: Session, chosen: list[str]) -> None:
         for name, value in sorted(variant.in_effect.items(), key=lambda item: isinstance(item[1], bool)):
             with st.container(width=_MENU_WIDTH // 3 - 12):
                 key = f"variant_{variant.algorithm}"
-                parameter_widget(
-                    ALGORITHMS[variant.algorithm].parameter(name), key, value, partial(change, name), typed=True
-                )
-
-
-def _chart_choices(session: Session, usual_axis: str) -> tuple[Binding, Binding]:
-    return session.choice(f"against_{usual_axis}", usual_axis, _AXES), session.choice(
-        "second_chart", "Ratios", _SECOND_CHARTS
-    )
+                parameter_widget(variant.parameter(name), key, value, partial(change, name), typed=True)
 
 
 def compare_results(session: Session, design: Design) -> Content:
     result: StudyResult | None = session.study_result(_SLOT)
-    metric, records = _metric(session).value, result.main if result else []
+    metric, records = metric_choice(session).value, result.main if result else []
     report = Report.of(result, metric) if result and records else None
     outcome: list[Notice] = []
     if result and report:
         verdict = report.verdict if result.finished else f"So far: {report.verdict}"
         outcome = [("success" if report.decided and result.finished else "info", verdict)]
         outcome += [("warning", warning) for warning in report.warnings]
-    equal = (result.plan if result else design.plan).equal
-    axis, chart_choice = _chart_choices(session, "seconds" if equal == "time" else equal)
+    axis = axis_choice(session, result.plan if result else design.plan)
+    chart_choice = session.choice("second_chart", "Ratios", _SECOND_CHARTS)
     against, second = axis.value, chart_choice.value
     if report and report.standings:
         curves = convergence_chart(records, metric, against, report.names)
@@ -158,7 +146,7 @@ def compare_results(session: Session, design: Design) -> Content:
         study_status(session, _SLOT, result, outcome, design.plan),
         toolbar(
             choices("Curves against", _AXES, axis),
-            choices("Error", METRICS, _metric(session)),
+            choices("Error", METRICS, metric_choice(session)),
             box("bnviz-space"),
             choices("Second chart", list(_SECOND_CHARTS), chart_choice),
         ),

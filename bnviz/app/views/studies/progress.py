@@ -6,6 +6,7 @@ from html import escape
 
 import streamlit as st
 
+from bnviz.app.state.read_only_session import Binding
 from bnviz.app.state.session import Session
 from bnviz.app.views.components import widgets
 from bnviz.app.views.components.live_parts import live
@@ -35,6 +36,14 @@ def is_running(session: Session, slot: str) -> bool:
     return started is not None and started.running
 
 
+def metric_choice(session: Session) -> Binding:
+    return session.choice("metric", "hellinger", METRICS)
+
+
+def axis_choice(session: Session, plan: Plan) -> Binding:
+    return session.choice(f"against_{plan.axis}", plan.axis, AXES)
+
+
 def opens_by_itself(session: Session, slot: str, plan: Plan) -> bool:
     """A first visit finds the page at work, where the study takes only a few seconds."""
     small = session.workspace.origin.sample and len(session.network) <= _SMALL_NETWORK
@@ -61,12 +70,11 @@ def _exports(session: Session, plan: Plan, slot: str) -> None:
         return session.study_result(slot) or StudyResult(plan)
 
     def summary(form: str) -> bytes | str:
-        metric = session.choice("metric", "hellinger", METRICS).value if plan.kind == COMPARE else "hellinger"
+        metric = metric_choice(session).value if plan.kind == COMPARE else "hellinger"
         return exports.summary_file(result(), form, metric)
 
     def curves() -> bytes:
-        against = session.choice(f"against_{(usual := plan.equal.replace('time', 'seconds'))}", usual, AXES).value
-        return to_csv_file(exports.curve_rows(result(), session.choice("metric", "hellinger", METRICS).value, against))
+        return to_csv_file(exports.curve_rows(result(), metric_choice(session).value, axis_choice(session, plan).value))
 
     summaries = [
         download(f"Summary as {_FORMAT_NAMES[form]}", f"{slot}_summary{suffix}", partial(summary, form))
@@ -87,10 +95,13 @@ def _exports(session: Session, plan: Plan, slot: str) -> None:
         )
     live("export", lambda: column(toolbar(*summaries), toolbar(*others)))
     command_box(session, exports.repeat_command(plan), slot)
-    timed = plan.equal == "time" or plan.kind == REPRODUCE
     caption(
         "This command repeats the study on screen, given the files that it names. "
-        + ("Runs against the clock will differ." if timed else "It gives the same errors on any number of threads.")
+        + (
+            "Runs against the clock will differ."
+            if plan.is_timed
+            else "It gives the same errors on any number of threads."
+        )
     )
 
 
@@ -126,11 +137,10 @@ def study_status(
         found.append(("error", str(started.task.error)))
     if result and result.plan.fingerprint not in ("", session.network.fingerprint):
         found.append(("warning", "The network has been edited since this study."))
-    is_listed = result is not None and result.plan.kind != REPRODUCE and not result.name
-    about = (
-        f"On screen: {result.plan.description}." * (not is_listed)
-        if result
-        else planned and f"Press Start: {planned.description}."
-    )
+    if result is None:
+        about = f"Press Start: {planned.description}." if planned else ""
+    else:
+        is_listed = result.plan.kind != REPRODUCE and not result.name
+        about = "" if is_listed else f"On screen: {result.plan.description}."
     bar = tag("label", escape(text) + tag("progress", "", value=f"{min(share, 1):.3f}"), class_="bnviz-progress")
-    return bar + notices([*found, *outcome]) + caption_markup(about or "")
+    return bar + notices([*found, *outcome]) + caption_markup(about)

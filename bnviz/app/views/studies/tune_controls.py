@@ -68,9 +68,8 @@ def _grid_axis(
     names = [name for name in ALGORITHMS[algorithm].defaults if name not in taken]
     binding = session.choice(f"tune_{label}_{algorithm}", usual if usual in names else names[0], names)
     name = widgets.selectbox(label, names, format_func=symbol_of, width=150, binding=binding)
-    values = _text(
-        session, f"tune_values_{name}", ", ".join(map(show, (parameter := ALGORITHMS[algorithm].parameter(name)).sweep))
-    )
+    parameter = ALGORITHMS[algorithm].parameter(name)
+    values = _text(session, f"tune_values_{name}", ", ".join(map(show, parameter.sweep)))
     text = widgets.text_input(f"Values {label.lower()}", help=parameter.help, binding=values)
     return {name: text.replace(",", " ").replace(";", " ").split()}
 
